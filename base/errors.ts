@@ -1,0 +1,83 @@
+import { counted } from './words.js';
+
+/** Where in the user's files something stands. */
+export interface Place {
+  file?: string;
+  /** Such as "row 12", "feature 3" or "line 4, column 7". */
+  at?: string;
+}
+
+/** Something wrong or doubtful in the input, and what to do about it. */
+export interface Problem extends Place {
+  message: string;
+  remedy?: string;
+}
+
+export type Warn = (warning: Problem) => void;
+
+export function describeProblem({ file, at, message, remedy }: Problem): string {
+  const place = [file, at].filter(Boolean).join(', ');
+  return `${place ? `${place}: ` : ''}${message}${remedy ? ` ${remedy}` : ''}`;
+}
+
+/** A fault that the user can mend. Any other error is a fault of ours or of the machine. */
+export class InputError extends Error {
+  override readonly name = 'InputError';
+  readonly problems: readonly Problem[];
+
+  constructor(problems: Problem | readonly Problem[]) {
+    const list = 'message' in problems ? [problems] : problems;
+    super(list.map(describeProblem).join('\n'));
+    this.problems = list;
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+const MOST_OF_ONE_KIND = 10;
+
+/** Gathers problems so that one pass reports them all. */
+export class Problems {
+  readonly errors: Problem[] = [];
+  readonly warnings: Problem[] = [];
+  private readonly seen = new Set<string>();
+
+  readonly error = (problem: Problem): void => this.add(this.errors, problem);
+  readonly warn: Warn = (problem) => this.add(this.warnings, problem);
+
+  /** Reports the first few items that share a fault, and counts the rest. */
+  each<T>(items: readonly T[], describe: (item: T) => Problem, report: Warn = this.error): void {
+    const shown = items.slice(0, MOST_OF_ONE_KIND).map(describe);
+    const rest = items.length - shown.length;
+    if (rest > 0) shown[shown.length - 1].message += ` (${counted(rest, 'other')} likewise.)`;
+    shown.forEach((problem) => report(problem));
+  }
+
+  /** Runs `action`, recording its input errors instead of stopping at them. */
+  async attempt<T>(action: () => T | Promise<T>): Promise<T | undefined> {
+    try {
+      return await action();
+    } catch (error) {
+      return this.absorb(error);
+    }
+  }
+
+  /** Records an input error; any other error goes on its way. */
+  absorb(error: unknown): undefined {
+    if (!(error instanceof InputError)) throw error;
+    error.problems.forEach(this.error);
+    return undefined;
+  }
+
+  throwIfAny(): void {
+    if (this.errors.length > 0) throw new InputError(this.errors);
+  }
+
+  private add(list: Problem[], problem: Problem): void {
+    const text = describeProblem(problem);
+    if (!this.seen.has(text)) list.push(problem);
+    this.seen.add(text);
+  }
+}

@@ -1,0 +1,11 @@
+/** Bounds on input, set above what agencies bring. `docs/files.md` lists them. */
+export const LIMITS = {
+  zones: 20_000,
+  links: 2_000_000,
+  fileBytes: 2_000_000_000,
+  /** Just under the longest string that V8 holds. */
+  textBytes: 500_000_000,
+  settingsBytes: 1_000_000,
+  yamlAliases: 100,
+  expressionDepth: 200,
+} as const;

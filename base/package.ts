@@ -1,0 +1,11 @@
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+
+const require = createRequire(import.meta.url);
+
+export const VERSION: string = (require('desireline/package.json') as { version: string }).version;
+
+/** The path of a file shipped in this package, the same from source and from the build. */
+export function packagePath(...parts: string[]): string {
+  return join(dirname(require.resolve('desireline/package.json')), ...parts);
+}

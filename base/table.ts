@@ -1,0 +1,143 @@
+import type { Place } from './errors.js';
+import { nameKey } from './words.js';
+
+/** Where a table's rows came from, for messages. */
+export interface Origin {
+  file: string;
+  unit: 'row' | 'feature';
+  /** By row: its number in the file, from 1; 0 where a join found no match. */
+  numbers: Int32Array;
+}
+
+export interface NumberColumn {
+  name: string;
+  type: 'integer' | 'real' | 'boolean';
+  /** By row; NaN is an empty cell. */
+  values: Float64Array;
+}
+
+export interface TextColumn {
+  name: string;
+  /** Dates are ISO 8601 and binary values hexadecimal. */
+  type: 'text' | 'date' | 'datetime' | 'binary';
+  /** By row; null is an empty cell. */
+  values: (string | null)[];
+  /** The decimal mark of any numbers among the cells. A point unless stated. */
+  decimal?: '.' | ',' | 'unknown';
+}
+
+export type Column = NumberColumn | TextColumn;
+export type Cell = string | number | boolean | null;
+
+export interface Table {
+  rowCount: number;
+  columns: Column[];
+  origin?: Origin;
+}
+
+export function isNumeric(column: Column): column is NumberColumn {
+  return column.values instanceof Float64Array;
+}
+
+export function findColumn(table: Table, ...names: string[]): Column | undefined {
+  for (const name of names) {
+    const found =
+      table.columns.find((column) => column.name === name) ??
+      table.columns.find((column) => nameKey(column.name) === nameKey(name));
+    if (found) return found;
+  }
+  return undefined;
+}
+
+export function cellAt(column: Column, row: number): Cell {
+  if (!isNumeric(column)) return column.values[row];
+  const value = column.values[row];
+  if (Number.isNaN(value)) return null;
+  return column.type === 'boolean' ? value !== 0 : value;
+}
+
+export function placeOf({ origin }: { origin?: Origin }, row: number): Place {
+  if (!origin) return { at: `row ${row + 1}` };
+  const number = origin.numbers[row];
+  return { file: origin.file, at: number > 0 ? `${origin.unit} ${number}` : undefined };
+}
+
+export function countingOrigin(file: string, unit: Origin['unit'], rowCount: number): Origin {
+  return { file, unit, numbers: Int32Array.from({ length: rowCount }, (_, row) => row + 1) };
+}
+
+/** The given rows in the given order; −1 gives a row of empty cells. */
+export function takeRows(table: Table, rows: ArrayLike<number>): Table {
+  const { origin } = table;
+  return {
+    rowCount: rows.length,
+    columns: table.columns.map((column) => takeCells(column, rows)),
+    origin: origin && { ...origin, numbers: Int32Array.from(rows, (r) => origin.numbers[r] ?? 0) },
+  };
+}
+
+export function takeCells(column: Column, rows: ArrayLike<number>): Column {
+  return isNumeric(column)
+    ? { ...column, values: Float64Array.from(rows, (row) => column.values[row] ?? NaN) }
+    : { ...column, values: Array.from(rows, (row) => column.values[row] ?? null) };
+}
+
+export function realColumn(name: string, values: ArrayLike<number>): NumberColumn {
+  return { name, type: 'real', values: Float64Array.from(values) };
+}
+
+export function integerColumn(name: string, values: ArrayLike<number>): NumberColumn {
+  return { name, type: 'integer', values: Float64Array.from(values) };
+}
+
+export function textColumn(name: string, values: (string | null)[]): TextColumn {
+  return { name, type: 'text', values };
+}
+
+export function tableOf(columns: Column[]): Table {
+  return { rowCount: columns[0]?.values.length ?? 0, columns };
+}
+
+const DATE = /^\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])$/;
+const TIME = /^T([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d)?$/;
+
+/** Text, or dates where every filled cell is one in ISO 8601. */
+export function textOrDates(name: string, values: (string | null)[]): TextColumn {
+  const all = (test: (value: string) => boolean): boolean =>
+    values.some((value) => value !== null) && values.every((v) => v === null || test(v));
+  if (all((value) => DATE.test(value))) return { name, type: 'date', values };
+  const stamped = all((value) => DATE.test(value.slice(0, 10)) && TIME.test(value.slice(10)));
+  return { name, type: stamped ? 'datetime' : 'text', values };
+}
+
+/** A column from cells that carry their own types; a mixture becomes text. */
+export function columnOf(name: string, cells: Cell[], real = false): Column {
+  const kinds = new Set(cells.filter((cell) => cell !== null).map((cell) => typeof cell));
+  if (kinds.size !== 1 || kinds.has('string')) {
+    return textOrDates(
+      name,
+      cells.map((cell) => (cell === null ? null : String(cell))),
+    );
+  }
+  const values = Float64Array.from(cells, (cell) => (cell === null ? NaN : Number(cell)));
+  if (kinds.has('boolean')) return { name, type: 'boolean', values };
+  const whole = !real && values.every((v) => Number.isNaN(v) || Number.isSafeInteger(v));
+  return { name, type: whole ? 'integer' : 'real', values };
+}
+
+/** Names made distinct whatever their case, by numbering repeats. `fit` may shorten a stem. */
+export function distinctNames(
+  names: readonly string[],
+  fit: (stem: string, suffix: string) => string = (stem, suffix) => stem + suffix,
+): string[] {
+  const taken = new Set<string>();
+  const intact = new Set(names.filter((name) => fit(name, '') === name).map(nameKey));
+  return names.map((name) => {
+    const free = (candidate: string): boolean =>
+      !taken.has(nameKey(candidate)) && (candidate === name || !intact.has(nameKey(candidate)));
+    let candidate = fit(name, '');
+    for (let copy = 2; !free(candidate); copy++) candidate = fit(name, `_${copy}`);
+    taken.add(nameKey(candidate));
+    return candidate;
+  });
+}

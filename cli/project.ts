@@ -1,0 +1,132 @@
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { describeProblem } from '../base/errors.js';
+import { counted, formatNumber } from '../base/words.js';
+import type { InitOptions } from '../src/project/init/init.js';
+import type { RunLocation } from '../src/project/run-folder.js';
+import type { RunSummary } from '../src/report/summary.js';
+import { addCommand, runsOption, scenarioOption, threadsOption, wholeNumber } from './command.js';
+import type { Terminal } from './terminal.js';
+
+function describeRun({ trips, vehicle_trips, vmt, vkt, delay, counts }: RunSummary): string[] {
+  const lines = [
+    `Person trips    ${formatNumber(trips.produced)}`,
+    `Vehicle trips   ${formatNumber(vehicle_trips.total)} (${formatNumber(vehicle_trips.unassigned)} with no path)`,
+    `Vehicle miles   ${formatNumber(vmt)} (${formatNumber(vkt)} km)`,
+    `Hours of delay  ${formatNumber(delay)}`,
+  ];
+  if (counts.percent_rmse === null || counts.ratio === null) return lines;
+  const fit = `${counts.percent_rmse.toFixed(1)} %RMSE on ${counted(counts.links, 'link')}`;
+  return [...lines, `Against counts  ${fit}, model ÷ count ${counts.ratio.toFixed(3)}`];
+}
+
+export function addProjectCommands(program: Command, terminal: Terminal): void {
+  const { warn } = terminal;
+
+  addCommand(
+    program,
+    'demo <dir>',
+    'write a generated region as an ordinary project',
+    'demo demo --zones 300 --seed 1',
+  )
+    .option('--zones <n>', 'the number of zones', wholeNumber(10, 20_000), 300)
+    .option('--seed <s>', 'another seed gives another region', wholeNumber(0, 2 ** 32 - 1), 1)
+    .action(async (dir: string, options: { zones: number; seed: number }) => {
+      const { writeDemo } = await import('../src/demo/demo.js');
+      const size = await writeDemo(dir, options);
+      const what = `${counted(size.zones, 'zone')} and ${counted(size.roads, 'road')}`;
+      terminal.result(
+        { project: dir, ...size },
+        `Wrote a generated region of ${what}.`,
+        `Next: desireline run ${dir}`,
+      );
+    });
+
+  addCommand(
+    program,
+    'init <dir>',
+    'write a commented model.yaml, guessing columns',
+    'init my-region --zones taz.shp --network roads.shp',
+  )
+    .requiredOption('--zones <file>', 'the zones, as polygons if you have them')
+    .requiredOption('--network <file>', 'the roads, as lines or as a table of links')
+    .option('--zone-data <file>', 'a table of households and jobs to join to the zones')
+    .option('--nodes <file>', 'the nodes, if the links are a table')
+    .option('--crs <crs>', 'the projection of files that state none')
+    .action(async (dir: string, options: InitOptions) => {
+      const { initProject } = await import('../src/project/init/init.js');
+      const result = await initProject(dir, { ...options, warn });
+      const missing =
+        result.missing.length > 0
+          ? [`Fill in what could not be guessed: ${result.missing.join(', ')}.`]
+          : [];
+      const guesses = `Wrote ${result.file}. Check the ${result.guesses} lines marked "guess".`;
+      terminal.result(result, guesses, ...missing, `Next: desireline check ${dir}`);
+    });
+
+  addCommand(
+    program,
+    'check <project>',
+    'list every input problem, without running',
+    'check my-region',
+  )
+    .addOption(scenarioOption())
+    .addOption(runsOption().hideHelp())
+    .action(async (project: string, options: RunLocation) => {
+      const { checkProject } = await import('../src/project/load/project.js');
+      const result = await checkProject(project, options);
+      const { errors, warnings, size } = result;
+      warnings.forEach(warn);
+      for (const error of errors) terminal.note(`error: ${describeProblem(error)}`);
+      const tally = `${counted(errors.length, 'error')}, ${counted(warnings.length, 'warning')}.`;
+      const ready =
+        size &&
+        `Ready to run: ${counted(size.zones, 'zone')}, ${counted(size.stations, 'station')}, ${counted(size.links, 'link')}.`;
+      terminal.result(result, tally, ...(ready ? [ready] : []));
+      if (!result.ok) process.exitCode = 2;
+    });
+
+  addCommand(program, 'run <project>', 'run the model', 'run my-region --scenario base')
+    .addOption(scenarioOption())
+    .addOption(runsOption())
+    .addOption(threadsOption())
+    .action(async (project: string, options: RunLocation) => {
+      const { runProject } = await import('../src/project/run/run.js');
+      const { runsFolder } = await import('../src/project/run-folder.js');
+      const summary = await runProject(project, {
+        ...options,
+        warn,
+        onProgress: terminal.progress,
+      });
+      const folder = join(runsFolder(project, options), summary.scenario);
+      terminal.result({ ...summary, folder }, ...describeRun(summary), `Results are in ${folder}.`);
+    });
+
+  addCommand(
+    program,
+    'export <project>',
+    "write a run's layer for GIS or a spreadsheet",
+    'export my-region --layer links --out links.gpkg --crs EPSG:2284',
+  )
+    .requiredOption('--layer <name>', 'links or zones')
+    .requiredOption('--out <file>', '.geojson, .fgb, .gpkg, .shp, .zip, .csv or .xlsx')
+    .option('--crs <crs>', 'the projection to write (default: WGS 84)')
+    .addOption(scenarioOption())
+    .addOption(runsOption())
+    .action(
+      async (
+        project: string,
+        options: RunLocation & { layer: string; out: string; crs?: string },
+      ) => {
+        const { readRunLayer } = await import('../src/project/run-folder.js');
+        const { writeLayer } = await import('../src/formats/write.js');
+        const { out, crs } = options;
+        const layer = await readRunLayer(project, options.layer, options);
+        await writeLayer(out, layer, { crs, warn });
+        terminal.result(
+          { out, features: layer.rowCount },
+          `Wrote ${counted(layer.rowCount, 'feature')} to ${out}.`,
+        );
+      },
+    );
+}

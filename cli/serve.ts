@@ -1,0 +1,27 @@
+import type { Command } from 'commander';
+import type { ServeOptions } from '../server/server.js';
+import { addCommand, runsOption, wholeNumber } from './command.js';
+import type { Terminal } from './terminal.js';
+
+export function addServe(program: Command, terminal: Terminal): void {
+  addCommand(program, 'serve <project>', 'serve the map of its runs', 'serve my-region --port 8080')
+    .option(
+      '--port <p>',
+      'the port; 0 takes any free one (default: 8080, or the next free)',
+      wholeNumber(0, 65_535),
+    )
+    .option('--host <h>', 'the address to listen on', '127.0.0.1')
+    .option('--allow-host <names...>', 'other names by which browsers reach this server')
+    .option('--basemap <url>', 'the address of a MapLibre style to draw under the results')
+    .addOption(runsOption())
+    .action(async (project: string, options: ServeOptions & { allowHost?: string[] }) => {
+      const { serve } = await import('../server/server.js');
+      const { url } = await serve(project, {
+        ...options,
+        allowedHosts: options.allowHost,
+        warn: terminal.warn,
+      });
+      terminal.result({ url }, url);
+      terminal.note('The map is ready at that address. Press Ctrl-C to stop.');
+    });
+}

@@ -1,0 +1,53 @@
+/** The whole view lives in the address, so a link shares it. MapLibre keeps `map` there itself. */
+import { useEffect, useState } from 'preact/hooks';
+
+export interface Choices {
+  run: string;
+  view: string;
+  /** Empty for the whole day. */
+  period: string;
+  column: string;
+  connectors: string;
+  /** "links/12" or "zones/3". */
+  selected: string;
+}
+
+export type Choose = (change: Partial<Choices>) => void;
+
+const DEFAULTS: Choices = {
+  run: '',
+  view: 'traffic',
+  period: '',
+  column: 'population_density',
+  connectors: '',
+  selected: '',
+};
+const KEYS = Object.keys(DEFAULTS) as (keyof Choices)[];
+
+function read(): Choices {
+  const given = new URLSearchParams(location.hash.slice(1));
+  return KEYS.reduce(
+    (choices, key) => ({ ...choices, [key]: given.get(key) ?? choices[key] }),
+    DEFAULTS,
+  );
+}
+
+export function useChoices(): [Choices, Choose] {
+  const [choices, setChoices] = useState(read);
+  useEffect(() => {
+    const follow = (): void => setChoices(read());
+    addEventListener('hashchange', follow);
+    return () => removeEventListener('hashchange', follow);
+  }, []);
+  const choose: Choose = (change) => {
+    const next = { ...read(), ...change };
+    const address = new URLSearchParams(location.hash.slice(1));
+    for (const key of KEYS) {
+      if (next[key] === DEFAULTS[key]) address.delete(key);
+      else address.set(key, next[key]);
+    }
+    history.replaceState(null, '', `#${address.toString().replaceAll('%2F', '/')}`);
+    setChoices(next);
+  };
+  return [choices, choose];
+}

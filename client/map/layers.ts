@@ -1,0 +1,242 @@
+/** The map's style. Tiles give the geometry, and each feature's state gives its colour and width. */
+import type {
+  ExpressionSpecification as Expression,
+  LayerSpecification,
+  StyleSpecification,
+} from 'maplibre-gl';
+import type { RunInfo } from '../api.js';
+
+const INK = '#1d2a33';
+const WATER = '#bcd6e2';
+const REFERENCE_ZOOM = 11;
+const ZOOMS = [4, 7, 9, 10, 11, 12, 13, 14, 15, 16, 18, 22];
+
+/** How much wider a band is at this zoom than at the reference zoom. */
+export function bandScale(zoom: number): number {
+  return 2 ** (0.42 * (Math.min(zoom, 16) - REFERENCE_ZOOM));
+}
+
+function byZoom(value: (scale: number) => Expression | number): Expression {
+  return [
+    'interpolate',
+    ['linear'],
+    ['zoom'],
+    ...ZOOMS.flatMap((zoom) => [zoom, value(bandScale(zoom))]),
+  ] as Expression;
+}
+
+const state = (name: string): Expression => ['feature-state', name];
+const width: Expression = ['number', state('width'), -1];
+const hasBand: Expression = ['>=', width, 0];
+const band = (scale: number): Expression => [
+  'max',
+  ['*', width, scale],
+  Math.min(0.55 * scale, 1.2),
+];
+const isSelected: Expression = ['boolean', state('selected'), false];
+const isA = (type: string): Expression => ['in', type, ['geometry-type']];
+
+/** Road layers hide connectors unless asked. */
+export const ROAD_LAYERS = ['roads', 'band-edges', 'selected-link', 'bands'];
+export const WITHOUT_CONNECTORS: Expression = ['>', ['get', 'rank'], 0];
+
+function linkLayers(run: RunInfo): LayerSpecification[] {
+  const side = run.drive_on === 'left' ? -1 : 1;
+  const from = { source: 'links', 'source-layer': 'links', filter: WITHOUT_CONNECTORS };
+  const layout = {
+    'line-join': 'round',
+    'line-cap': 'round',
+    'line-sort-key': ['get', 'rank'] as Expression,
+  } as const;
+  const offset = byZoom((scale) => [
+    'case',
+    hasBand,
+    ['*', side, ['+', ['/', band(scale), 2], 0.18 * scale]],
+    0,
+  ]);
+  const outlined = (
+    id: string,
+    colour: string,
+    shown: Expression,
+    extra: number,
+  ): LayerSpecification => ({
+    id,
+    type: 'line',
+    ...from,
+    layout,
+    paint: {
+      'line-color': colour,
+      'line-offset': offset,
+      'line-width': byZoom((scale) => ['case', shown, ['+', band(scale), extra], 0]),
+    },
+  });
+  return [
+    {
+      id: 'roads',
+      type: 'line',
+      ...from,
+      layout,
+      paint: {
+        'line-color': ['step', ['get', 'rank'], '#cfd3d4', 4, '#b4babd'],
+        'line-width': byZoom((scale) => [
+          'case',
+          hasBand,
+          0,
+          ['*', scale, ['step', ['get', 'rank'], 0.55, 4, 1, 5, 1.4]],
+        ]),
+      },
+    },
+    outlined('band-edges', '#ffffff', hasBand, 1.2),
+    outlined('selected-link', INK, isSelected, 5),
+    {
+      id: 'bands',
+      type: 'line',
+      ...from,
+      layout,
+      paint: {
+        'line-color': ['string', state('colour'), 'transparent'],
+        'line-offset': offset,
+        'line-width': byZoom((scale) => ['case', hasBand, band(scale), 0]),
+      },
+    },
+  ];
+}
+
+function zoneLayers(run: RunInfo): LayerSpecification[] {
+  const from = { source: 'zones', 'source-layer': 'zones' };
+  const land: Expression = [
+    'match',
+    ['get', 'area_type'],
+    'cbd',
+    '#e9e4d9',
+    'urban',
+    '#f0ece3',
+    'suburban',
+    '#f7f5ef',
+    '#fcfcf9',
+  ];
+  const colour: Expression = [
+    'string',
+    state('colour'),
+    ['case', isSelected, '#dcebf1', run.basemap ? 'transparent' : land],
+  ];
+  const shaded: Expression = ['to-boolean', state('colour')];
+  return [
+    {
+      id: 'zones',
+      type: 'fill',
+      ...from,
+      filter: isA('Polygon'),
+      paint: { 'fill-color': colour, 'fill-opacity': run.basemap ? 0.75 : 1 },
+    },
+    {
+      id: 'zone-edges',
+      type: 'line',
+      ...from,
+      paint: { 'line-color': ['case', shaded, '#ffffff', '#e9e6de'], 'line-width': 0.7 },
+    },
+    {
+      id: 'zone-points',
+      type: 'circle',
+      ...from,
+      filter: isA('Point'),
+      paint: {
+        'circle-color': colour,
+        'circle-radius': ['case', shaded, 7, 2.5],
+        'circle-stroke-color': ['case', isSelected, INK, '#9aa3a8'],
+        'circle-stroke-width': ['case', isSelected, 2.5, 0.8],
+      },
+    },
+  ];
+}
+
+function labelLayers(run: RunInfo): LayerSpecification[] {
+  const paint = { 'text-color': INK, 'text-halo-color': '#ffffff', 'text-halo-width': 1.6 };
+  const font = { 'text-font': ['sans-serif'], 'text-size': 11.5 };
+  const links = { source: 'links', 'source-layer': 'links' };
+  const places: LayerSpecification = {
+    id: 'places',
+    type: 'symbol',
+    source: 'places',
+    'source-layer': 'places',
+    maxzoom: 13.5,
+    layout: {
+      ...font,
+      'text-field': ['get', 'name'],
+      'text-size': 14,
+      'text-letter-spacing': 0.04,
+      'text-offset': [0, -1.2],
+    },
+    paint: { ...paint, 'text-halo-width': 2.2 },
+  };
+  return [
+    {
+      id: 'road-names',
+      type: 'symbol',
+      ...links,
+      minzoom: 13.5,
+      filter: ['has', 'name'],
+      layout: {
+        ...font,
+        'symbol-placement': 'line',
+        'text-field': ['get', 'name'],
+        'text-size': 11,
+        'text-padding': 14,
+      },
+      paint: { ...paint, 'text-color': '#5c6a73' },
+    },
+    {
+      id: 'values',
+      type: 'symbol',
+      source: 'labels',
+      layout: {
+        ...font,
+        'text-field': ['get', 'text'],
+        'text-rotate': ['get', 'rotation'],
+        'text-offset': ['get', 'offset'],
+        'text-rotation-alignment': 'map',
+        'text-padding': 1,
+        'symbol-sort-key': ['get', 'order'],
+      },
+      paint,
+    },
+    ...(run.layers.places ? [places] : []),
+  ];
+}
+
+/** The run's own layers, to go on top of any basemap. */
+export function mapStyle(run: RunInfo): StyleSpecification {
+  const tiles = (layer: string): string =>
+    new URL(`tiles/${encodeURIComponent(run.name)}/${layer}.json`, document.baseURI).href;
+  const water = { source: 'water', 'source-layer': 'water' };
+  const waterLayers: LayerSpecification[] = [
+    { id: 'water', type: 'fill', ...water, filter: isA('Polygon'), paint: { 'fill-color': WATER } },
+    { id: 'streams', type: 'line', ...water, paint: { 'line-color': WATER, 'line-width': 1.2 } },
+  ];
+  const sources = Object.keys(run.layers).map(
+    (layer) => [layer, { type: 'vector', url: tiles(layer) }] as const,
+  );
+  return {
+    version: 8,
+    sources: {
+      ...Object.fromEntries(sources),
+      labels: { type: 'geojson', data: { type: 'FeatureCollection', features: [] } },
+    },
+    layers: [
+      ...zoneLayers(run),
+      ...(run.layers.water ? waterLayers : []),
+      ...linkLayers(run),
+      {
+        id: 'selected-zone',
+        type: 'line',
+        source: 'zones',
+        'source-layer': 'zones',
+        paint: {
+          'line-color': INK,
+          'line-width': ['case', ['all', isSelected, ['to-boolean', state('colour')]], 2.5, 0],
+        },
+      },
+      ...labelLayers(run),
+    ],
+  };
+}

@@ -1,0 +1,162 @@
+import {
+  type GeoJSONSource,
+  Map as MapLibre,
+  NavigationControl,
+  ScaleControl,
+  setWorkerUrl,
+} from 'maplibre-gl';
+import workerUrl from 'maplibre-gl/dist/maplibre-gl-worker.mjs?url';
+import type { RunInfo } from '../api.js';
+import type { Theme } from '../views/theme.js';
+import { mapStyle, ROAD_LAYERS, WITHOUT_CONNECTORS } from './layers.js';
+import { featureAt, valueLabels } from './placement.js';
+
+setWorkerUrl(workerUrl);
+
+export interface Shown {
+  theme?: Theme;
+  connectors: boolean;
+  selected: string;
+}
+
+export interface MapEvents {
+  onSelect(feature: string): void;
+  onZoom(zoom: number): void;
+  onError(message: string): void;
+}
+
+const PANEL_PIXELS = 324;
+
+/** One run on a MapLibre map. */
+export class ResultMap {
+  readonly map: MapLibre;
+  private readonly side: number;
+  private wanted: Shown = { connectors: false, selected: '' };
+  private applied?: Shown;
+  private labelled = '';
+
+  constructor(container: HTMLElement, run: RunInfo, events: MapEvents) {
+    this.side = run.drive_on === 'left' ? -1 : 1;
+    const left = container.clientWidth > 2 * PANEL_PIXELS ? PANEL_PIXELS : 0;
+    const shared = location.hash.includes('map=');
+    const map = (this.map = new MapLibre({
+      container,
+      hash: 'map',
+      bounds: shared
+        ? undefined
+        : (run.layers.zones.bounds ?? run.layers.links.bounds ?? undefined),
+      fitBoundsOptions: {
+        padding: { top: 20, right: 20, bottom: 20, left: left + 20 },
+        maxZoom: 15,
+      },
+      dragRotate: false,
+      maxPitch: 0,
+      maxZoom: 18,
+      attributionControl: run.basemap ? {} : false,
+    }));
+    map.touchZoomRotate.disableRotation();
+    map.keyboard.disableRotation();
+    map.addControl(
+      new ScaleControl({ unit: run.units === 'km' ? 'metric' : 'imperial' }),
+      'bottom-right',
+    );
+    map.addControl(new NavigationControl({ showCompass: false }), 'bottom-right');
+    this.loadStyle(run, events);
+
+    const select = (spot: { x: number; y: number }): void => {
+      if (this.applied?.theme) events.onSelect(featureAt(map, spot, this.applied.theme, this.side));
+    };
+    map.on('click', ({ point }) => select(point));
+    map
+      .getCanvas()
+      .setAttribute(
+        'aria-label',
+        'Map. Arrow keys move it, plus and minus zoom, and Enter inspects its centre.',
+      );
+    map
+      .getCanvas()
+      .addEventListener(
+        'keydown',
+        ({ key }) => key === 'Enter' && select(map.project(map.getCenter())),
+      );
+    map.on('zoom', () => events.onZoom(map.getZoom()));
+    events.onZoom(map.getZoom());
+    map.on('idle', () => this.label());
+  }
+
+  show(wanted: Shown): void {
+    const { map, applied } = this;
+    this.wanted = wanted;
+    if (!applied) return;
+    const { theme, connectors, selected } = wanted;
+    const target = (
+      layer: string,
+      id?: number,
+    ): { source: string; sourceLayer: string; id?: number } => ({
+      source: layer,
+      sourceLayer: layer,
+      id,
+    });
+    const mark = (feature: string, on: boolean): void => {
+      const [, layer, id] = /^(links|zones)\/(\d+)$/.exec(feature) ?? [];
+      if (layer) map.setFeatureState(target(layer, Number(id)), { selected: on });
+    };
+    if (theme !== applied.theme) {
+      if (applied.theme && applied.theme.layer !== theme?.layer)
+        map.removeFeatureState(target(applied.theme.layer));
+      theme?.colours.forEach((colour, id) =>
+        map.setFeatureState(target(theme.layer, id), { colour, width: theme.widths?.[id] ?? -1 }),
+      );
+      map.setPaintProperty('roads', 'line-opacity', theme?.layer === 'zones' ? 0.45 : 1);
+    }
+    for (const layer of ROAD_LAYERS) map.setFilter(layer, connectors ? null : WITHOUT_CONNECTORS);
+    mark(applied.selected, false);
+    mark(selected, true);
+    this.applied = wanted;
+    this.labelled = '';
+  }
+
+  private loadStyle(run: RunInfo, events: MapEvents): void {
+    const { map } = this;
+    const own = mapStyle(run);
+    if (!run.basemap) map.setStyle(own);
+    else {
+      map.setStyle(run.basemap, {
+        // Our ids come last and win. With no glyph address, all text is drawn from local fonts.
+        transformStyle: (_, base) => ({
+          ...base,
+          glyphs: undefined,
+          sources: { ...base.sources, ...own.sources },
+          layers: [
+            ...base.layers.map((layer) => ({ ...layer, id: `basemap-${layer.id}` })),
+            ...own.layers,
+          ],
+        }),
+      });
+    }
+    let fellBack = !run.basemap;
+    map.on('error', ({ error }) => {
+      if (this.applied || fellBack)
+        return events.onError(`Part of the map did not load: ${error.message}`);
+      fellBack = true;
+      events.onError('The basemap did not load, so the map is drawn without it.');
+      map.setStyle(own, { diff: false });
+    });
+    map.on('style.load', () => {
+      this.applied = { connectors: false, selected: '' };
+      this.show(this.wanted);
+    });
+  }
+
+  /** Text cannot follow feature state, so labels are laid out for each view. */
+  private label(): void {
+    const { map } = this;
+    const theme = this.applied?.theme;
+    const view = map.getBounds().toString();
+    if (!theme || view === this.labelled) return;
+    this.labelled = view;
+    void map
+      .getSource<GeoJSONSource>('labels')
+      ?.setData({ type: 'FeatureCollection', features: valueLabels(map, theme, this.side) });
+  }
+}

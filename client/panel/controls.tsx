@@ -1,0 +1,97 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { type RunInfo, runPath } from '../api.js';
+
+type Options = [value: string, label: string][];
+
+interface ChoiceProps {
+  label: string;
+  options: Options;
+  value: string;
+  onChange: (value: string) => void;
+}
+
+export function Select({ label, options, value, onChange }: ChoiceProps): JSX.Element {
+  return (
+    <label class="field">
+      <span>{label}</span>
+      <select value={value} onChange={({ currentTarget }) => onChange(currentTarget.value)}>
+        {options.map(([option, text]) => (
+          <option key={option} value={option}>
+            {text}
+          </option>
+        ))}
+      </select>
+    </label>
+  );
+}
+
+/** Radio buttons drawn as one bar. */
+export function Segments({ label, options, value, onChange }: ChoiceProps): JSX.Element {
+  return (
+    <div class="segments" role="radiogroup" aria-label={label}>
+      {options.map(([option, text]) => (
+        <label key={option}>
+          <input
+            type="radio"
+            name={label}
+            checked={option === value}
+            onChange={() => onChange(option)}
+          />
+          <span>{text}</span>
+        </label>
+      ))}
+    </div>
+  );
+}
+
+export function Figures({ figures }: { figures: Record<string, string> }): JSX.Element {
+  return (
+    <dl class="figures">
+      {Object.entries(figures).map(([name, value]) => (
+        <div key={name}>
+          <dt>{name}</dt>
+          <dd>{value}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+const FORMATS: Options = [
+  ['gpkg', 'GeoPackage'],
+  ['zip', 'Shapefile'],
+  ['geojson', 'GeoJSON'],
+  ['fgb', 'FlatGeobuf'],
+  ['csv', 'CSV'],
+  ['xlsx', 'Excel'],
+];
+
+export function Downloads({ run }: { run: RunInfo }): JSX.Element {
+  const [format, setFormat] = useState('gpkg');
+  const warnings = run.summary.warnings.length;
+  return (
+    <footer>
+      <div class="downloads">
+        <Select label="Download as" options={FORMATS} value={format} onChange={setFormat} />
+        {[
+          ['links', 'Links'],
+          ['zones', 'Zones'],
+        ].map(([layer, text]) => (
+          <a
+            key={layer}
+            class="button"
+            href={runPath(run.name, 'layers', `${layer}.${format}`)}
+            aria-label={`Download ${layer}`}
+            download
+          >
+            ↓ {text}
+          </a>
+        ))}
+      </div>
+      <a href={runPath(run.name, 'report.html')} target="_blank" rel="noreferrer">
+        Run report{warnings > 0 && `, with ${warnings} warning${warnings > 1 ? 's' : ''}`}
+      </a>
+    </footer>
+  );
+}

@@ -1,0 +1,134 @@
+import type { JSX } from 'preact';
+import { type Cell, fetchJson, type Picked, type RunInfo, runPath, useLoaded } from '../api.js';
+import { formatted, titled } from '../format.js';
+import { zoneColumnTitle } from '../views/zones.js';
+import { Bars } from './charts.js';
+import { Figures } from './controls.js';
+
+interface DetailProps {
+  run: RunInfo;
+  feature: Picked;
+}
+
+function Facts({ facts }: { facts: [string, string][] }): JSX.Element {
+  return (
+    <dl class="facts">
+      {facts.map(([name, value]) => (
+        <div key={name}>
+          <dt>{name}</dt>
+          <dd>{value}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+function heading({ geometry }: Picked): string {
+  if (geometry?.type !== 'LineString') return '';
+  const [[x0, y0], [x1, y1]] = [geometry.coordinates[0], geometry.coordinates.at(-1)!];
+  const east = (x1 - x0) * Math.cos((y0 * Math.PI) / 180);
+  if (Math.abs(east) > Math.abs(y1 - y0)) return east > 0 ? 'Eastbound' : 'Westbound';
+  return y1 > y0 ? 'Northbound' : 'Southbound';
+}
+
+function LinkDetails({ run, feature }: DetailProps): JSX.Element {
+  const link = feature.properties;
+  const speed = (value: Cell): string =>
+    value === null ? '–' : `${formatted(value, 0)} ${run.units === 'km' ? 'km/h' : 'mph'}`;
+  const miss = Math.round((100 * Number(link.volume)) / Number(link.count) - 100);
+  const counted = {
+    Counted: formatted(link.count, 0),
+    Difference: `${miss > 0 ? '+' : miss < 0 ? '−' : ''}${Math.abs(miss)}%`,
+  };
+  return (
+    <>
+      <h2>{link.name ?? `Link ${link.link_id}`}</h2>
+      <p>
+        {[heading(feature), titled(`${link.facility}`), titled(`${link.area_type}`)]
+          .filter(Boolean)
+          .join(' · ')}
+      </p>
+      <Figures
+        figures={{
+          'Vehicles a day': formatted(link.volume, 0),
+          ...(link.count
+            ? counted
+            : { 'Worst V/C': formatted(link.vc, 2), 'Mean speed': speed(link.speed) }),
+        }}
+      />
+      <Bars
+        title="Vehicles by period, with V/C"
+        bars={run.summary.periods.map(({ period, label }) => ({
+          label,
+          value: Number(link[`volume_${period}`]),
+          note: formatted(link[`vc_${period}`], 2),
+        }))}
+      />
+      <Bars
+        title="Vehicles a day by class"
+        bars={run.classes.map((name) => ({
+          label: titled(name),
+          value: Number(link[`volume_${name}`]),
+        }))}
+      />
+      <Facts
+        facts={[
+          ['Lanes', formatted(link.lanes)],
+          ['Capacity an hour', link.capacity === null ? 'No limit' : formatted(link.capacity, 0)],
+          ['Free speed', speed(link.free_speed)],
+          ['Length', `${formatted(link.length)} ${run.units}`],
+          ['Link', `${link.link_id} (${link.from} → ${link.to})`],
+        ]}
+      />
+    </>
+  );
+}
+
+function ZoneDetails({ run, feature }: DetailProps): JSX.Element {
+  const { zone, name, population, households, jobs, area_type, ...rest } = feature.properties;
+  const trips = (end: string): { label: string; value: number }[] =>
+    Object.entries(rest).flatMap(([key, value]) =>
+      key.endsWith(end) ? [{ label: titled(key.slice(0, -end.length)), value: Number(value) }] : [],
+    );
+  const others = Object.entries(rest).filter(([key]) => !/_(productions|attractions)$/.test(key));
+  return (
+    <>
+      <h2>Zone {zone}</h2>
+      <p>{[name, titled(`${area_type}`)].filter(Boolean).join(' · ')}</p>
+      <Figures
+        figures={{
+          People: formatted(population, 0),
+          Households: formatted(households, 0),
+          Jobs: formatted(jobs, 0),
+        }}
+      />
+      <Bars title="Trips produced a day" bars={trips('_productions')} />
+      <Bars title="Trips attracted a day" bars={trips('_attractions')} />
+      <Facts facts={others.map(([key, value]) => [zoneColumnTitle(key, run), formatted(value)])} />
+    </>
+  );
+}
+
+export function Inspector({
+  run,
+  selected,
+  onClose,
+}: {
+  run: RunInfo;
+  selected: string;
+  onClose: () => void;
+}): JSX.Element {
+  const [layer, id] = selected.split('/');
+  const { value, error, loading } = useLoaded(`${run.name}/${selected}`, async () => ({
+    Details: layer === 'links' ? LinkDetails : ZoneDetails,
+    feature: await fetchJson<Picked>(runPath(run.name, 'layers', layer, 'features', id)),
+  }));
+  return (
+    <section class="card inspector" aria-label="Inspector" aria-live="polite" aria-busy={loading}>
+      <button class="close" aria-label="Close" onClick={onClose}>
+        ×
+      </button>
+      {value ? <value.Details run={run} feature={value.feature} /> : <p>{error ?? 'Loading…'}</p>}
+    </section>
+  );
+}

@@ -1,0 +1,41 @@
+import type { JSX } from 'preact';
+import { formatted } from '../format.js';
+import { bandScale } from '../map/layers.js';
+import type { Theme } from '../views/theme.js';
+
+/** Three round volumes up to the largest. */
+function samples(largest: number): number[] {
+  const power = 10 ** Math.floor(Math.log10(largest));
+  const top = [5, 2, 1].map((factor) => factor * power).find((value) => value <= largest)!;
+  return [top / 5, top / 2, top];
+}
+
+export function Legend({ theme, zoom }: { theme: Theme; zoom: number }): JSX.Element {
+  const { title, swatches, bands } = theme.legend;
+  return (
+    <section class="legend" aria-label="Legend">
+      <h2>{title}</h2>
+      <ul class={theme.layer}>
+        {swatches.map(({ colour, label }) => (
+          <li key={label}>
+            <i style={{ background: colour }} />
+            {label}
+          </li>
+        ))}
+      </ul>
+      {bands && (
+        <>
+          <h2>{bands.title}</h2>
+          <ul class="widths">
+            {samples(bands.largest).map((value) => (
+              <li key={value}>
+                <i style={{ height: `${value * bands.pixelsPerUnit * bandScale(zoom)}px` }} />
+                {formatted(value)}
+              </li>
+            ))}
+          </ul>
+        </>
+      )}
+    </section>
+  );
+}

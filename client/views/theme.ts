@@ -1,0 +1,42 @@
+import type { Cell, RunInfo } from '../api.js';
+import type { Choices } from '../address.js';
+
+export interface Swatch {
+  colour: string;
+  label: string;
+}
+
+/** How a view paints one layer, and the legend that explains it. Arrays are by feature. */
+export interface Theme {
+  layer: 'links' | 'zones';
+  colours: string[];
+  /** Pixels at the reference zoom. A link with none is drawn as a plain road. */
+  widths?: (number | null)[];
+  labels: string[];
+  legend: {
+    title: string;
+    swatches: Swatch[];
+    bands?: { title: string; pixelsPerUnit: number; largest: number };
+  };
+  /** Points for the model-against-count chart. */
+  scatter?: { count: number; volume: number }[];
+  /** Said on the map when there is nothing to draw. */
+  empty?: string;
+}
+
+export type ColumnLoader = (layer: string, column: string) => Promise<Cell[]>;
+export type View = (run: RunInfo, choices: Choices, column: ColumnLoader) => Promise<Theme>;
+
+export const NO_DATA = '#a9b0b5';
+
+/** The swatch of the first class whose upper limit is above the value. */
+export function classed(value: number, limits: number[], swatches: Swatch[]): string {
+  return swatches[limits.filter((limit) => value >= limit).length].colour;
+}
+
+export function largestOf(values: Cell[]): number {
+  return values.reduce<number>((most, value) => Math.max(most, Number(value)), 0);
+}
+
+/** The width of the busiest band at the reference zoom. */
+export const WIDEST_BAND = 9;

@@ -1,0 +1,62 @@
+# Roanoke, Virginia, in 2012, on the basic preset with no overrides. README.md lists the files.
+format: 1
+name: Roanoke 2012
+units: miles
+preset: basic
+
+zones:
+  file: ${DESIRELINE_DATA:-../../../../shared/data}/roanoke/course/RoanokeTAZ.shp
+  # The polygons carry an older copy of the same columns, so the table's are named as se.*.
+  join:
+    file: ${DESIRELINE_DATA:-../../../../shared/data}/roanoke/cc0/gmns/zones.csv
+    as: se
+    key: Z
+  columns:
+    id: ZONE
+    households: se.HH
+    population: se.POP
+    workers: se.WORK
+    jobs: se.EMP
+    retail_jobs: se.RET + se.HTRET + se.SG_RET
+    service_jobs: se.SER + se.SG_HOS + se.SG_COL
+    industrial_jobs: se.IND
+    district: se.DISTRICT
+
+network:
+  nodes:
+    file: ${DESIRELINE_DATA:-../../../../shared/data}/roanoke/cc0/gmns/node.csv
+    crs: EPSG:4326
+    columns:
+      id: node_id
+  links:
+    file: ${DESIRELINE_DATA:-../../../../shared/data}/roanoke/derived/links_2012.csv
+    # Its ID column has repeats, so links are numbered by row.
+    columns:
+      from: A
+      to: B
+      name: RTE_NAME
+      facility: FACTYPE
+      length: DISTANCE
+      lanes: LANES
+      speed: FFSPEED
+      capacity: CAPE
+      count: AAWDT # shown beside the results, never used to make them
+    codes:
+      facility:
+        freeway: 1
+        expressway: 2
+        major_arterial: [3, 4]
+        minor_arterial: 5
+        collector: [6, 7]
+        local: 8
+        ramp: [9, 10]
+        connector: [11, 12]
+
+externals:
+  file: ${DESIRELINE_DATA:-../../../../shared/data}/roanoke/model/2012/EXTERNALTRIPS.DBF
+  columns:
+    id: ZONE
+    volume: EXTTOTAL
+    through: EE
+  through_trips:
+    file: ${DESIRELINE_DATA:-../../../../shared/data}/roanoke/derived/ee_seed.csv

@@ -1,0 +1,118 @@
+/** GeoPackage and File Geodatabase, through GDAL, with FlatGeobuf as the go-between. */
+import { InputError } from '../../base/errors.js';
+import { type Source, stemOf } from '../../base/source.js';
+import { type Column, distinctNames, findColumn } from '../../base/table.js';
+import { escapeMarkup, listed, nameKey, quoted, suggestion } from '../../base/words.js';
+import { crsOfLayer, type GdalLayerInfo, type OpenDataset, withDataset } from '../gdal.js';
+import type { Dataset, Layer } from '../layer.js';
+import { decodeFlatGeobuf, encodeFlatGeobuf } from './flatgeobuf.js';
+
+const FID_COPY = 'desireline_fid';
+
+export async function extractLayer(
+  open: OpenDataset,
+  layer: GdalLayerInfo,
+  file: string,
+  selection: string[] = [layer.name],
+): Promise<Dataset> {
+  const written = await open.translate([
+    ...['-f', 'FlatGeobuf', '-lco', 'SPATIAL_INDEX=NO', '-nln', 'data'],
+    ...['-nlt', 'GEOMETRY', '-nlt', 'CONVERT_TO_LINEAR', '-mapFieldType', 'Time=String'],
+    ...selection,
+  ]);
+  const dataset = decodeFlatGeobuf(written.get('.fgb')!, file);
+  if (dataset.rowCount !== layer.featureCount) {
+    const message = `Only ${dataset.rowCount} of its ${layer.featureCount} features can be read.`;
+    throw new InputError({ file, message, remedy: 'Export it again from your GIS.' });
+  }
+  return dataset;
+}
+
+function chooseLayer(
+  all: GdalLayerInfo[],
+  wanted: string | undefined,
+  file: string,
+): GdalLayerInfo {
+  const layers = all.filter(({ name }) => name !== 'layer_styles');
+  const names = layers.map(({ name }) => name);
+  const found = layers.find(({ name }) => nameKey(name) === nameKey(wanted ?? ''));
+  if (found) return found;
+  if (wanted !== undefined && nameKey(wanted) !== nameKey(stemOf(file))) {
+    const message = `It has no layer ${quoted(wanted)}.`;
+    throw new InputError({ file, message, remedy: suggestion(wanted, names) });
+  }
+  if (layers.length === 1) return layers[0];
+  if (layers.length === 0) throw new InputError({ file, message: 'It holds no vector layer.' });
+  const message = `It holds several layers: ${listed(names, 40)}.`;
+  throw new InputError({ file, message, remedy: 'Choose one with `layer` (--layer).' });
+}
+
+export async function readGeodatabase(source: Source, wanted?: string): Promise<Dataset> {
+  const { file } = source;
+  if (source.extension === '.gpkg' && source.companion('.gpkg-wal')?.length) {
+    const message = 'It has edits that are still in its -wal file.';
+    throw new InputError({ file, message, remedy: 'Close it in the GIS that has it open.' });
+  }
+  const input =
+    source.extension === '.gdb'
+      ? { files: source.members() }
+      : { main: 'data.gpkg', files: new Map([['data.gpkg', source.read()]]) };
+  return withDataset({ file, remedy: 'Export it again from your GIS.', ...input }, async (open) => {
+    const layer = chooseLayer(open.layers, wanted, file);
+    // A feature id with a name of its own, such as OBJECTID or TAZ, may be the user's key.
+    const key = /^fid(_\d+)?$/i.test(layer.fidColumnName ?? '') ? undefined : layer.fidColumnName;
+    const name = layer.name.replace(/["\\]/g, '\\$&');
+    const query = `SELECT CAST("${key?.replace(/["\\]/g, '\\$&')}" AS bigint) AS ${FID_COPY}, * FROM "${name}"`;
+    const selection = key ? ['-dialect', 'OGRSQL', '-sql', query] : undefined;
+    const dataset = await extractLayer(open, layer, file, selection);
+    const columns = dataset.columns.map((column): Column => {
+      if (key && column.name === FID_COPY) return { ...column, name: key };
+      const isDate = layer.fields.some((f) => f.name === column.name && f.type === 'Date');
+      if (!isDate || column.type !== 'datetime') return column;
+      return { ...column, type: 'date', values: column.values.map((v) => v && v.slice(0, 10)) };
+    });
+    const geometries = layer.geometryFields.length > 0 ? dataset.geometries : undefined;
+    return { ...dataset, columns, geometries, crs: crsOfLayer(layer) };
+  });
+}
+
+/** FlatGeobuf has no date type, so a GDAL virtual layer restores it on the way. */
+function virtualLayer(layer: Layer, names: string[]): string {
+  const fields = layer.columns.map((column, c) => {
+    const types = {
+      integer: column.values.some((v) => Math.abs(Number(v)) >= 2 ** 31) ? 'Integer64' : 'Integer',
+      boolean: 'Integer" subtype="Boolean',
+      real: 'Real',
+      text: 'String',
+      date: 'Date',
+      datetime: 'DateTime',
+      binary: 'Binary',
+    };
+    return `<Field name="${escapeMarkup(names[c])}" src="c${c}" type="${types[column.type]}"/>`;
+  });
+  const from = '<SrcDataSource relativeToVRT="1">data.fgb</SrcDataSource>';
+  return `<OGRVRTDataSource><OGRVRTLayer name="data">${from}${fields.join('')}</OGRVRTLayer></OGRVRTDataSource>`;
+}
+
+export async function encodeGeoPackage(layer: Layer, file: string): Promise<Uint8Array> {
+  const names = distinctNames(layer.columns.map((column) => column.name));
+  const unused = (name: string): string => {
+    let copy = 2;
+    while (findColumn(layer, `${name}_${copy}`)) copy++;
+    return findColumn(layer, name) ? `${name}_${copy}` : name;
+  };
+  const columns = layer.columns.map((column, c) => ({ ...column, name: `c${c}` }));
+  const files = new Map<string, Uint8Array | string>([
+    ['data.fgb', encodeFlatGeobuf({ ...layer, columns }, 'data')],
+    ['data.vrt', virtualLayer(layer, names)],
+  ]);
+  const title = stemOf(file).replace(/^(?=gpkg|sqlite_|[^\p{L}\d_]|$)/iu, 'layer_');
+  const remedy = 'Write a FlatGeobuf file instead.';
+  const written = await withDataset({ file, remedy, main: 'data.vrt', files }, (open) =>
+    open.translate([
+      ...['-f', 'GPKG', '-nln', title, '-unsetFid'],
+      ...['-lco', `FID=${unused('fid')}`, '-lco', `GEOMETRY_NAME=${unused('geom')}`],
+    ]),
+  );
+  return written.get('.gpkg')!;
+}

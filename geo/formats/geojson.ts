@@ -1,0 +1,151 @@
+import type { Feature, Geometry, Position } from 'geojson';
+import { InputError, messageOf } from '../../base/errors.js';
+import type { Source } from '../../base/source.js';
+import { type Cell, cellAt, type Column, columnOf, countingOrigin } from '../../base/table.js';
+import { decodeText, type TextOptions } from '../../base/text.js';
+import { crsNamed, type Dataset, type Layer, WGS84 } from '../layer.js';
+
+/** How many arrays enclose a position. */
+const NESTING = new Map([
+  ['Point', 0],
+  ['MultiPoint', 1],
+  ['LineString', 1],
+  ['MultiLineString', 2],
+  ['Polygon', 2],
+  ['MultiPolygon', 3],
+]);
+
+interface Document {
+  type?: string;
+  features?: unknown;
+  crs?: { properties?: { name?: unknown; code?: unknown } };
+}
+
+function wellNested(value: unknown, depth: number): boolean {
+  if (!Array.isArray(value)) return false;
+  if (depth === 0) return value.length >= 2 && value.slice(0, 3).every(Number.isFinite);
+  return value.length > 0 && value.every((inner) => wellNested(inner, depth - 1));
+}
+
+/** The shape, null if it is empty, or undefined if it is malformed. */
+export function checkedGeometry(value: unknown, depth = 0): Geometry | null | undefined {
+  if (value === null || value === undefined) return null;
+  const shape = value as Geometry;
+  if (shape.type === 'GeometryCollection') {
+    if (!Array.isArray(shape.geometries) || depth > 8) return undefined;
+    if (shape.geometries.length === 0) return null;
+    return shape.geometries.every((part) => checkedGeometry(part, depth + 1)) ? shape : undefined;
+  }
+  const nesting = NESTING.get(shape.type);
+  if (nesting === undefined || !Array.isArray(shape.coordinates)) return undefined;
+  if (shape.coordinates.flat(3).length === 0) return null;
+  return wellNested(shape.coordinates, nesting) ? shape : undefined;
+}
+
+/** JSON.parse forgets that 1.0 was a real and rounds long ids, so the text is read for both. */
+function parse(text: string, file: string): { document: Document; reals: Set<string> } {
+  const reals = new Set<string>();
+  const member = /("[^"\\]*(?:\\.[^"\\]*)*")(?:\s*:\s*(-?\d[\d.eE+-]*|NaN))?/g;
+  const exact = text.replace(member, (whole, key: string, number?: string) => {
+    if (number === undefined) return whole;
+    if (number === 'NaN') return `${key}:null`;
+    if (/[.eE]/.test(number)) reals.add(key);
+    else if (!Number.isSafeInteger(Number(number))) return `${key}:"${number}"`;
+    return whole;
+  });
+  try {
+    const document = (JSON.parse(exact) ?? {}) as Document;
+    return { document, reals: new Set([...reals].map((key) => JSON.parse(key) as string)) };
+  } catch (error) {
+    const position = /position (\d+)/.exec(messageOf(error))?.[1];
+    throw new InputError({
+      file,
+      at: position && `line ${exact.slice(0, Number(position)).split('\n').length}`,
+      message: `This is not valid JSON (${messageOf(error)}).`,
+      remedy: 'Export it from your GIS again.',
+    });
+  }
+}
+
+function featuresOf(document: Document, file: string): Partial<Feature>[] {
+  if (document.type === 'FeatureCollection' && Array.isArray(document.features)) {
+    return document.features as Feature[];
+  }
+  if (document.type === 'Feature') return [document as Feature];
+  if (checkedGeometry(document)) return [{ geometry: document as Geometry }];
+  throw new InputError({
+    file,
+    message: 'This JSON is not GeoJSON: it has no FeatureCollection.',
+    remedy: 'Export it as GeoJSON, not as Esri JSON or TopoJSON.',
+  });
+}
+
+export function readGeoJson(source: Source, options: TextOptions): Dataset {
+  const { file } = source;
+  const { document, reals } = parse(decodeText(source.read(), file, options), file);
+  const features = featuresOf(document, file);
+  const cells = new Map<string, Cell[]>();
+  const geometries = features.map((feature, row) => {
+    const shape = checkedGeometry(feature?.geometry);
+    const properties: unknown = feature?.properties ?? {};
+    if (shape === undefined || feature?.constructor !== Object || typeof properties !== 'object') {
+      const message = 'This is not a valid GeoJSON feature.';
+      throw new InputError({
+        file,
+        at: `feature ${row + 1}`,
+        message,
+        remedy: 'Mend or remove it.',
+      });
+    }
+    const entries: [string, unknown][] = Object.entries(properties as object);
+    if (feature.id !== undefined && !entries.some(([name]) => name.toLowerCase() === 'id')) {
+      entries.unshift(['id', feature.id]);
+    }
+    for (const [name, value] of entries) {
+      if (!cells.has(name)) cells.set(name, new Array<Cell>(features.length).fill(null));
+      const nested = typeof value === 'object' && value !== null;
+      cells.get(name)![row] = nested ? JSON.stringify(value) : (value as Cell);
+    }
+    return shape;
+  });
+  const named = document.crs?.properties?.name ?? document.crs?.properties?.code;
+  return {
+    rowCount: features.length,
+    columns: [...cells].map(([name, values]) => columnOf(name, values, reals.has(name))),
+    origin: countingOrigin(file, 'feature', features.length),
+    geometries,
+    crs: typeof named === 'string' || typeof named === 'number' ? crsNamed(`${named}`) : WGS84,
+  };
+}
+
+function encodeCell(column: Column, row: number): string {
+  const text = JSON.stringify(cellAt(column, row));
+  return column.type === 'real' && /^-?\d+$/.test(text) ? `${text}.0` : text;
+}
+
+/** RFC 7946 wants outer rings anticlockwise and holes clockwise. */
+function rewound(shape: Geometry | null): Geometry | null {
+  const wind = (rings: Position[][]): Position[][] =>
+    rings.map((ring, index) => {
+      const turn = ring
+        .slice(1)
+        .reduce((sum, [x, y], i) => sum + (x - ring[i][0]) * (y + ring[i][1]), 0);
+      return turn < 0 === (index === 0) ? ring : ring.toReversed();
+    });
+  if (shape?.type === 'Polygon') return { ...shape, coordinates: wind(shape.coordinates) };
+  if (shape?.type === 'MultiPolygon') return { ...shape, coordinates: shape.coordinates.map(wind) };
+  return shape;
+}
+
+/** The layer must be in WGS 84. One feature a line keeps the file readable. */
+export function encodeGeoJson(layer: Layer): Buffer {
+  const keys = layer.columns.map((column) => JSON.stringify(column.name));
+  const lines = layer.geometries.map((shape, row) => {
+    const members = layer.columns.map((column, c) => `${keys[c]}:${encodeCell(column, row)}`);
+    const geometry = JSON.stringify(rewound(shape));
+    const feature = `{"type":"Feature","properties":{${members.join(',')}},"geometry":${geometry}}`;
+    return Buffer.from(`${row > 0 ? ',' : ''}\n${feature}`);
+  });
+  const start = Buffer.from('{"type":"FeatureCollection","features":[');
+  return Buffer.concat([start, ...lines, Buffer.from('\n]}\n')]);
+}

@@ -1,0 +1,89 @@
+import type { Geometry, Position } from 'geojson';
+import type { Table } from '../base/table.js';
+
+export const WGS84 = 'EPSG:4326';
+
+/** A table whose rows may have shapes. */
+export interface Dataset extends Table {
+  /** By row. Absent for a plain table. */
+  geometries?: (Geometry | null)[];
+  /** "EPSG:N" or well-known text. Absent when the file states none. */
+  crs?: string;
+}
+
+/** A table with shapes in a known projection. */
+export interface Layer extends Table {
+  geometries: (Geometry | null)[];
+  crs: string;
+}
+
+export type Bounds = [west: number, south: number, east: number, north: number];
+
+type Nested = Position | Nested[];
+
+function mapNested(nested: Nested, change: (position: Position) => Position): Nested {
+  if (typeof nested[0] === 'number') return change(nested as Position);
+  return (nested as Nested[]).map((inner) => mapNested(inner, change));
+}
+
+export function mapPositions(shape: Geometry, change: (position: Position) => Position): Geometry {
+  if (shape.type === 'GeometryCollection') {
+    return { ...shape, geometries: shape.geometries.map((part) => mapPositions(part, change)) };
+  }
+  return { type: shape.type, coordinates: mapNested(shape.coordinates, change) } as Geometry;
+}
+
+export function eachPosition(
+  geometries: readonly (Geometry | null)[],
+  visit: (position: Position, row: number) => void,
+): void {
+  const walk = (nested: Nested, row: number): void => {
+    if (typeof nested[0] === 'number') visit(nested as Position, row);
+    else for (const inner of nested as Nested[]) walk(inner, row);
+  };
+  const enter = (shape: Geometry | null, row: number): void => {
+    if (shape?.type === 'GeometryCollection') shape.geometries.forEach((part) => enter(part, row));
+    else if (shape) walk(shape.coordinates, row);
+  };
+  geometries.forEach(enter);
+}
+
+export function boundsOf(geometries: readonly (Geometry | null)[]): Bounds | undefined {
+  const box: Bounds = [Infinity, Infinity, -Infinity, -Infinity];
+  eachPosition(geometries, ([x, y]) => {
+    box[0] = Math.min(box[0], x);
+    box[1] = Math.min(box[1], y);
+    box[2] = Math.max(box[2], x);
+    box[3] = Math.max(box[3], y);
+  });
+  return box[0] <= box[2] ? box : undefined;
+}
+
+/** The shapes with one type for all, where single and multi-part ones of a kind are mixed. */
+export function withOneType(geometries: (Geometry | null)[]): {
+  type: Geometry['type'] | undefined;
+  geometries: (Geometry | null)[];
+} {
+  const types = [...new Set(geometries.flatMap((shape) => (shape ? [shape.type] : [])))];
+  if (types.length <= 1) return { type: types[0], geometries };
+  const multi = types.find((type) => types.every((t) => t === type || `Multi${t}` === type));
+  if (!multi) return { type: undefined, geometries };
+  const promote = (shape: Geometry | null): Geometry | null =>
+    shape && shape.type !== multi && 'coordinates' in shape
+      ? ({ type: multi, coordinates: [shape.coordinates] } as Geometry)
+      : shape;
+  return { type: multi, geometries: geometries.map(promote) };
+}
+
+export function epsgCode(crs: string): number | undefined {
+  const code = /^EPSG:(\d+)$/.exec(crs)?.[1];
+  return code === undefined ? undefined : Number(code);
+}
+
+/** One spelling for "3735", "epsg:3735" and "urn:ogc:def:crs:EPSG::3735". */
+export function crsNamed(name: string): string {
+  const text = name.trim();
+  if (/^(urn:ogc:def:crs:)?(OGC:[\d.]*:?)?CRS84$|^WGS ?84$/i.test(text)) return WGS84;
+  const code = /^(?:(?:urn:ogc:def:crs:)?EPSG(?::[\d.]*)?[: ] ?)?(\d+)$/i.exec(text)?.[1];
+  return code === undefined ? text : `EPSG:${code}`;
+}

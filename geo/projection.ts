@@ -1,0 +1,125 @@
+import { InputError, type Warn } from '../base/errors.js';
+import { placeOf } from '../base/table.js';
+import { quoted } from '../base/words.js';
+import { type GdalModule, withGdalModule } from './gdal.js';
+import { boundsOf, crsNamed, type Dataset, eachPosition, type Layer } from './layer.js';
+import { mapPositions, WGS84 } from './layer.js';
+
+const X_THEN_Y = 0;
+const ROUND_TRIP_TOLERANCE = 1e-4;
+
+function isDegrees(crs: string): boolean {
+  return /^(EPSG:(4326|4269|4267|4258|4019)$|GEOG(CS|CRS)\[)/.test(crs);
+}
+
+/**
+ * The dataset as a layer. `stated` replaces the file's own projection; with neither, coordinates
+ * that fit longitude and latitude are taken as WGS 84.
+ */
+export function settleProjection(dataset: Dataset, stated?: string, warn?: Warn): Layer {
+  const { geometries = [] } = dataset;
+  const file = dataset.origin?.file;
+  const crs = stated === undefined ? dataset.crs : crsNamed(stated);
+  const [west, south, east, north] = boundsOf(geometries) ?? [0, 0, 0, 0];
+  const fits = west >= -180.5 && east <= 360.5 && south >= -90.5 && north <= 90.5;
+  if (!fits && (crs === undefined || isDegrees(crs))) {
+    const cause = crs ? 'although its projection says so' : 'and the file states no projection';
+    throw new InputError({
+      file,
+      message: `Its coordinates (${west}, ${south} to ${east}, ${north}) are not longitude and latitude, ${cause}.`,
+      remedy:
+        'Add `crs: EPSG:<code>` beside this file in model.yaml, or --input-crs EPSG:<code> to the command.',
+    });
+  }
+  if (crs === undefined && geometries.some(Boolean)) {
+    warn?.({
+      file,
+      message: 'It states no projection, so its coordinates were taken as WGS 84 degrees.',
+      remedy: 'Set `crs` (--input-crs) to confirm or correct this.',
+    });
+  }
+  return { ...dataset, geometries, crs: crs ?? WGS84 };
+}
+
+function call(gdal: GdalModule, name: string, ...values: (number | string)[]): number {
+  const types = values.map((value) => typeof value);
+  return gdal.ccall(name, 'number', types, values);
+}
+
+function withSystem<T>(gdal: GdalModule, crs: string, action: (system: number) => T): T {
+  const system = call(gdal, 'OSRNewSpatialReference', 0);
+  try {
+    // GDAL would also take an address or a file name here.
+    const described = /^(\w+:\d+$|\+proj=|[A-Z_]+\s*\[)/i.test(crs) && crs.length < 20_000;
+    if (!described || call(gdal, 'OSRSetFromUserInput', system, crs) !== 0) {
+      throw new InputError({
+        message: `The projection ${quoted(crs)} is not known.`,
+        remedy: 'Give its EPSG code, as in EPSG:2284.',
+      });
+    }
+    call(gdal, 'OSRSetAxisMappingStrategy', system, X_THEN_Y);
+    return action(system);
+  } finally {
+    call(gdal, 'OSRDestroySpatialReference', system);
+  }
+}
+
+/** `points` holds every x and then every y. Points that fail come back as infinities. */
+function transform(gdal: GdalModule, from: number, to: number, points: Float64Array): Float64Array {
+  const operation = call(gdal, 'OCTNewCoordinateTransformation', from, to);
+  if (operation === 0) return points.map(() => Infinity);
+  const pointer = gdal._malloc(points.byteLength + 8);
+  gdal.HEAPF64.set(points, pointer / 8);
+  const count = points.length / 2;
+  call(gdal, 'OCTTransform', operation, count, pointer, pointer + count * 8, 0);
+  const result = gdal.HEAPF64.slice(pointer / 8, pointer / 8 + points.length);
+  gdal._free(pointer);
+  call(gdal, 'OCTDestroyCoordinateTransformation', operation);
+  return result;
+}
+
+/** The layer in another projection. Heights are left as they are. */
+export async function reproject(layer: Layer, target: string): Promise<Layer> {
+  const crs = crsNamed(target);
+  if (crs === layer.crs) return layer;
+  const rows: number[] = [];
+  eachPosition(layer.geometries, (_, row) => rows.push(row));
+  const count = rows.length;
+  const before = new Float64Array(2 * count);
+  let next = 0;
+  eachPosition(layer.geometries, ([x, y]) => {
+    before[next] = x;
+    before[count + next++] = y;
+  });
+  const [after, back] = await withGdalModule((gdal) =>
+    withSystem(gdal, layer.crs, (from) =>
+      withSystem(gdal, crs, (to) => {
+        const moved = transform(gdal, from, to, before);
+        return [moved, transform(gdal, to, from, moved)];
+      }),
+    ),
+  );
+  // PROJ returns plausible numbers for points far outside a projection; they fail to come back.
+  for (let i = 0; i < count; i++) {
+    const [x, y] = [before[i], before[count + i]];
+    const drift = Math.hypot((back[i] - x) % 360, back[count + i] - y);
+    const wrapped = Math.abs(drift - 360) < ROUND_TRIP_TOLERANCE;
+    if (drift <= ROUND_TRIP_TOLERANCE * (1 + Math.hypot(x, y) / 100) || wrapped) continue;
+    throw new InputError({
+      ...placeOf(layer, rows[i]),
+      message: `The point ${x}, ${y} cannot be moved from ${quoted(layer.crs)} to ${quoted(crs)}.`,
+      remedy: 'Check that both projections are right for this area.',
+    });
+  }
+  next = 0;
+  const geometries = layer.geometries.map(
+    (shape) =>
+      shape && mapPositions(shape, (p) => [after[next], after[count + next++], ...p.slice(2)]),
+  );
+  return { ...layer, geometries, crs };
+}
+
+/** Refuses a projection that GDAL does not know, before it is written into a file. */
+export async function requireKnownProjection(crs: string): Promise<void> {
+  if (crs !== WGS84) await withGdalModule((gdal) => withSystem(gdal, crs, () => undefined));
+}

@@ -1,0 +1,41 @@
+import { createHash } from 'node:crypto';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import type { Request, Response } from 'express';
+
+/** A refusal whose message is safe to show. */
+export class HttpError extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** A response body, compressed once and kept. */
+export interface Packed {
+  type: string;
+  gzipped: Buffer;
+  etag: string;
+}
+
+export function pack(type: string, body: Uint8Array | string): Packed {
+  const etag = `W/"${createHash('sha1').update(body).digest('base64url')}"`;
+  return { type, gzipped: gzipSync(body), etag };
+}
+
+export function packJson(value: unknown): Packed {
+  return pack('application/json', JSON.stringify(value));
+}
+
+/** Browsers must ask again each time, since a run may be replaced; the ETag makes that cheap. */
+export function sendPacked(
+  request: Request,
+  response: Response,
+  { type, gzipped, etag }: Packed,
+): void {
+  response.set({ ETag: etag, 'Cache-Control': 'no-cache', Vary: 'Accept-Encoding' }).type(type);
+  if (request.get('If-None-Match')?.includes(etag.slice(2))) response.status(304).end();
+  else if (request.acceptsEncodings('gzip')) response.set('Content-Encoding', 'gzip').send(gzipped);
+  else response.send(gunzipSync(gzipped));
+}

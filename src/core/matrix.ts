@@ -1,0 +1,54 @@
+import { InputError } from '../../base/errors.js';
+import { LIMITS } from '../../base/limits.js';
+import { formatNumber } from '../../base/words.js';
+
+/** Square, row by row: the cell from zone i to zone j is at i × zones + j. */
+export type Matrix = Float64Array;
+
+/** Named matrices over one list of zones. NaN is a missing value. */
+export interface MatrixSet {
+  zones: readonly string[];
+  matrices: Map<string, Matrix>;
+}
+
+export function requireZoneCount(count: number, file?: string): void {
+  if (count <= LIMITS.zones) return;
+  const message = `It has ${formatNumber(count)} zones; the limit is ${formatNumber(LIMITS.zones)}.`;
+  throw new InputError({
+    file,
+    message,
+    remedy: 'Merge zones, or check that this is the zone file.',
+  });
+}
+
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}
+
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
+
+/** Adds `factor` × `values` to `target`. */
+export function addScaled(target: Float64Array, values: ArrayLike<number>, factor: number): void {
+  for (let i = 0; i < target.length; i++) target[i] += factor * values[i];
+}
+
+/** Adds `forward` × the matrix and `backward` × its transpose to `target`. */
+export function addBothWays(
+  target: Matrix,
+  matrix: Matrix,
+  forward: number,
+  backward: number,
+): void {
+  const size = Math.round(Math.sqrt(matrix.length));
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j < size; j++) {
+      target[i * size + j] += forward * matrix[i * size + j] + backward * matrix[j * size + i];
+    }
+  }
+}

@@ -1,0 +1,7 @@
+/** Inside the model, distance is in miles and time in minutes. */
+
+export type DistanceUnit = 'miles' | 'km';
+
+export const METRES_PER_MILE = 1609.344;
+
+export const MILES_PER: Record<DistanceUnit, number> = { miles: 1, km: 1000 / METRES_PER_MILE };

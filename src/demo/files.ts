@@ -1,0 +1,164 @@
+/** The generated region as an agency might keep it: its own column names and codes, in GIS files. */
+import type { Geometry, Position } from 'geojson';
+import { type Cell, columnOf, type Table, tableOf } from '../../base/table.js';
+import { type Layer, WGS84 } from '../../geo/layer.js';
+import type { Demo } from './generate.js';
+import { encloses, gap, type Point, shifted } from './plane.js';
+import { type DemoRoad, isKept, type Kind } from './streets.js';
+
+/** Open farmland, so that a real basemap shows no real town underneath. */
+const DOWNTOWN = [-99.62, 44.62];
+const KM_PER_DEGREE = 111.195;
+const FIRST_STATION_GAP = 10;
+
+const FACILITY_CODES: Partial<Record<Kind, number>> = {
+  freeway: 1,
+  major: 2,
+  minor: 3,
+  collector: 4,
+  local: 5,
+  ramp: 6,
+  connector: 9,
+  station: 9,
+};
+
+function located([x, y]: Point): Position {
+  const east = x / KM_PER_DEGREE / Math.cos((DOWNTOWN[1] * Math.PI) / 180);
+  return [DOWNTOWN[0] + east, DOWNTOWN[1] + y / KM_PER_DEGREE].map((value) => +value.toFixed(6));
+}
+
+function table<T>(items: T[], columns: Record<string, (item: T, index: number) => Cell>): Table {
+  return tableOf(Object.entries(columns).map(([name, cell]) => columnOf(name, items.map(cell))));
+}
+
+function layer<T>(
+  items: T[],
+  shape: (item: T) => Geometry,
+  columns: Record<string, (item: T, index: number) => Cell>,
+): Layer {
+  return { ...table(items, columns), geometries: items.map(shape), crs: WGS84 };
+}
+
+const point = (at: Point): Geometry => ({ type: 'Point', coordinates: located(at) });
+const polygon = (ring: Point[]): Geometry => ({
+  type: 'Polygon',
+  coordinates: [[...ring, ring[0]].map(located)],
+});
+
+function lanesOf({ region }: Demo, { kind, path, bridge, name }: DemoRoad): number {
+  const { people, office, retail, industry } = region.landAt(path[path.length >> 1]);
+  const density = people + office + retail + industry;
+  if (kind === 'freeway') return gap(path[0], [2, -1]) < 7.5 ? 3 : 2;
+  if (kind === 'major') return density > 5000 ? 3 : density > 330 || bridge ? 2 : 1;
+  if (kind === 'ramp') return name.includes(' to ') ? 2 : 1;
+  return kind === 'minor' && density > 1700 ? 2 : 1;
+}
+
+/** By file name. */
+export function demoFiles(demo: Demo): Map<string, Table | Layer> {
+  const { region, zones, stations, roads, random } = demo;
+  const firstStation = (Math.floor((zones.length + FIRST_STATION_GAP) / 100) + 1) * 100 + 1;
+  const firstJunction = 10 ** `${firstStation + 100}`.length + 1;
+  const ids = new Map<Point, number>([
+    ...zones.map(({ centre }, i): [Point, number] => [centre, i + 1]),
+    ...stations.map((station, i): [Point, number] => [station.point, firstStation + i]),
+  ]);
+  const centroids = ids.size;
+  for (const end of roads.flatMap(({ path }) => [path[0], path.at(-1)!])) {
+    if (!ids.has(end)) ids.set(end, firstJunction + ids.size - centroids);
+  }
+  const townOf = (at: Point): string =>
+    region.towns.reduce((best, town) =>
+      gap(town.centre, at) / town.spread ** 0.5 < gap(best.centre, at) / best.spread ** 0.5
+        ? town
+        : best,
+    ).name;
+  const census = zones.map(({ land, centre }) => {
+    const varied = (amount: number, by: number): number =>
+      Math.round(amount * (1 + by * (2 * random() - 1)));
+    const population = varied(land.people, 0.2);
+    const size = 2.75 - 0.9 * Math.exp(-gap(centre, [0, 0]) / 2.5) + 0.3 * (random() - 0.5);
+    const [retail, service, office, industry] = [
+      land.retail,
+      0.6 * land.office,
+      0.4 * land.office,
+      land.industry,
+    ].map((jobs) => varied(jobs, 0.5));
+    return {
+      population,
+      households: Math.round(population / size),
+      workers: varied(0.47 * population, 0.1),
+      retail,
+      service,
+      office,
+      industry,
+    };
+  });
+  const river = region.routes[0].path.filter((at, i) => i % 3 === 0 && encloses(region.border, at));
+  const bank = (line: Point[]): Point[] =>
+    shifted(line, ([, y]) => 0.1 - y / 500 + 0.02 * Math.sin(y * 1.7));
+  const reverse = (road: DemoRoad): number => (road.oneWay ? 0 : lanesOf(demo, road));
+
+  return new Map<string, Table | Layer>([
+    [
+      'zones.geojson',
+      layer(
+        zones,
+        ({ ring }) =>
+          polygon((ring.length > 40 ? ring.filter(isKept) : ring).map((corner) => corner.point)),
+        {
+          TAZ: (_, i) => i + 1,
+          TOWN: ({ centre }) => townOf(centre),
+        },
+      ),
+    ],
+    [
+      'zone_data.csv',
+      table(census, {
+        TAZ: (_, i) => i + 1,
+        HH: (zone) => zone.households,
+        POP: (zone) => zone.population,
+        WORKERS: (zone) => zone.workers,
+        EMP: (zone) => zone.retail + zone.service + zone.office + zone.industry,
+        RETAIL: (zone) => zone.retail,
+        SERVICE: (zone) => zone.service,
+        OFFICE: (zone) => zone.office,
+        INDUSTRY: (zone) => zone.industry,
+      }),
+    ],
+    ['nodes.geojson', layer([...ids], ([at]) => point(at), { NODE: ([, id]) => id })],
+    [
+      'roads.geojson',
+      layer(roads, ({ path }) => ({ type: 'LineString', coordinates: path.map(located) }), {
+        LINK_ID: (_, i) => i + 1,
+        A: ({ path }) => ids.get(path[0])!,
+        B: ({ path }) => ids.get(path.at(-1)!)!,
+        DIR: ({ oneWay }) => +oneWay,
+        NAME: ({ name, bridge }) => (bridge ? `${name} Bridge` : name || null),
+        FACTYPE: ({ kind }) => FACILITY_CODES[kind]!,
+        AB_LANES: (road) => lanesOf(demo, road),
+        BA_LANES: reverse,
+      }),
+    ],
+    [
+      'stations.csv',
+      table(stations, {
+        STATION: (_, i) => firstStation + i,
+        ROAD: ({ name }) => name,
+        AADT: ({ traffic }) => traffic,
+        THROUGH: ({ traffic, isFreeway }) => Math.round(traffic * (isFreeway ? 0.4 : 0.06)),
+        TRUCKS: ({ isFreeway }) => (isFreeway ? 0.2 : 0.07),
+      }),
+    ],
+    [
+      'river.geojson',
+      layer([river], (line) => polygon([...bank(line), ...bank(line.toReversed())]), {
+        NAME: () => region.routes[0].name,
+      }),
+    ],
+    [
+      'towns.geojson',
+      layer(region.towns, ({ centre }) => point(centre), { NAME: ({ name }) => name }),
+    ],
+  ]);
+}

@@ -1,0 +1,65 @@
+import readWorkbook from 'read-excel-file/node';
+import writeWorkbook, { type SheetData } from 'write-excel-file/node';
+import { InputError } from '../../base/errors.js';
+import { requireUnzipsWithinLimit, type Source, stemOf } from '../../base/source.js';
+import { type Cell, cellAt, type Table } from '../../base/table.js';
+import { formatNumber, listed, nameKey, quoted, suggestion } from '../../base/words.js';
+import { tableFromGrid } from './grid.js';
+import type { ReadOptions } from './options.js';
+
+const MOST_ROWS = 1_048_575;
+
+function cellOf(value: unknown): Cell {
+  if (value instanceof Date) {
+    return Number.isNaN(+value) ? null : value.toISOString().replace(/(T00:00:00)?\.000Z$|Z$/, '');
+  }
+  return typeof value === 'string' ? value.trim() || null : ((value ?? null) as Cell);
+}
+
+export async function readExcel(source: Source, options: ReadOptions): Promise<Table> {
+  const { file } = source;
+  const bytes = source.read();
+  const unreadable = new InputError({
+    file,
+    message: 'This is not an .xlsx workbook, or it is damaged or has a password.',
+    remedy: 'Open it in Excel and save it as an unprotected .xlsx or as CSV.',
+  });
+  if (bytes.toString('latin1', 0, 2) !== 'PK') throw unreadable;
+  requireUnzipsWithinLimit(bytes, file);
+  const all = await readWorkbook(bytes).catch(() => Promise.reject(unreadable));
+  const filled = all.filter(({ data }) => data.length > 0);
+  const names = filled.map(({ sheet }) => sheet);
+  const { layer } = options;
+  let chosen = filled.find(({ sheet }) => nameKey(sheet) === nameKey(layer ?? ''));
+  if (!chosen && layer !== undefined && nameKey(layer) !== nameKey(stemOf(file))) {
+    const message = `It has no sheet ${quoted(layer)}.`;
+    throw new InputError({ file, message, remedy: suggestion(layer, names) });
+  }
+  if (!chosen && filled.length > 1) {
+    const message = `It has several sheets: ${listed(names, 40)}.`;
+    throw new InputError({ file, message, remedy: 'Choose one with `layer` (--layer).' });
+  }
+  chosen ??= filled[0];
+  const rows = (chosen?.data ?? []).map((row) => row.map(cellOf));
+  const numbers = rows.map((_, row) => row + 1);
+  return tableFromGrid({ file, rows, numbers, usualDecimal: 'unknown', typed: true }, options);
+}
+
+export async function encodeExcel({ columns, rowCount }: Table, file: string): Promise<Buffer> {
+  if (rowCount > MOST_ROWS) {
+    const message = `Excel holds at most ${formatNumber(MOST_ROWS)} rows, not ${formatNumber(rowCount)}.`;
+    throw new InputError({ file, message, remedy: 'Write a CSV file instead.' });
+  }
+  const rows: SheetData = [columns.map(({ name }) => ({ value: name, fontWeight: 'bold' }))];
+  for (let row = 0; row < rowCount; row++) {
+    rows.push(
+      columns.map((column) => {
+        const cell = cellAt(column, row);
+        if (column.type !== 'date' || cell === null) return cell;
+        return { value: new Date(`${cell}T00:00:00Z`), format: 'yyyy-mm-dd' };
+      }),
+    );
+  }
+  const widths = columns.map(({ name }) => ({ width: Math.max(11, name.length + 3) }));
+  return writeWorkbook(rows, { columns: widths, stickyRowsCount: 1 }).toBuffer();
+}

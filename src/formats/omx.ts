@@ -1,0 +1,162 @@
+/** Open Matrix files: HDF5 with square matrices under /data and zone ids under /lookup. */
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import h5wasm, { type Dataset, type File } from 'h5wasm/node';
+import { InputError, messageOf } from '../../base/errors.js';
+import { replaceFile, withStaging } from '../../base/output.js';
+import type { Source } from '../../base/source.js';
+import { listed, nameKey, quoted, suggestion } from '../../base/words.js';
+import { IdIndex } from '../core/ids.js';
+import { type MatrixSet, requireZoneCount } from '../core/matrix.js';
+import type { ReadOptions } from './options.js';
+
+/** Deflate, shuffle and checksum: the filters built into our HDF5. */
+const READABLE_FILTERS = [1, 2, 3];
+
+async function openFile(path: string, mode: 'r' | 'w'): Promise<File> {
+  // Without this, HDF5 returns garbage for what it cannot decode.
+  (await h5wasm.ready).activate_throwing_error_handler();
+  return new h5wasm.File(path, mode);
+}
+
+function datasetsIn(file: File, group: string): Map<string, Dataset> {
+  const found = file.keys().includes(group) ? file.get(group) : undefined;
+  if (!(found instanceof h5wasm.Group)) return new Map();
+  const members = found.keys().map((name) => [name, found.get(name)] as const);
+  return new Map(
+    members.filter((pair): pair is [string, Dataset] => pair[1] instanceof h5wasm.Dataset),
+  );
+}
+
+function contentOf(dataset: Dataset, file: string): ArrayLike<number | bigint | string> {
+  const filter = dataset.filters.find(({ id }) => !READABLE_FILTERS.includes(id));
+  if (!filter) return dataset.value as ArrayLike<number | bigint | string>;
+  throw new InputError({
+    file,
+    message: `${dataset.path} is compressed with ${filter.name || `filter ${filter.id}`}.`,
+    remedy: 'Write it again with zlib, the compression that the OMX standard asks for.',
+  });
+}
+
+function zonesOf(h5: File, size: number, file: string, { mapping, warn }: ReadOptions): string[] {
+  const lookups = [...datasetsIn(h5, 'lookup')].map(([name, dataset]) => {
+    const ids = Array.from(contentOf(dataset, file), (id) => String(id).trim());
+    return { name, ids, usable: ids.length === size && new IdIndex(ids).repeats.length === 0 };
+  });
+  const names = lookups.map(({ name }) => name);
+  const asked = lookups.filter(({ name }) => !mapping || nameKey(name) === nameKey(mapping));
+  if (mapping && asked.length === 0) {
+    const message = `It has no zone mapping ${quoted(mapping)}.`;
+    throw new InputError({ file, message, remedy: suggestion(mapping, names) });
+  }
+  const usable = asked.filter((lookup) => lookup.usable);
+  if (new Set(usable.map(({ ids }) => ids.join('\n'))).size > 1) {
+    const message = `It has several zone mappings: ${listed(usable.map(({ name }) => name))}.`;
+    throw new InputError({ file, message, remedy: 'Choose one with `mapping` (--mapping).' });
+  }
+  if (usable.length > 0) return usable[0].ids;
+  if (mapping) {
+    const message = `The mapping ${quoted(mapping)} does not give each of the ${size} zones its own id.`;
+    throw new InputError({ file, message, remedy: `Its mappings are: ${listed(names)}.` });
+  }
+  const lack =
+    names.length > 0 ? `None of its mappings (${listed(names)}) identifies` : 'No mapping names';
+  warn?.({
+    file,
+    message: `${lack} its zones, so they were taken as 1 to ${size} in order.`,
+    remedy: 'If they are numbered otherwise, export it with a zone mapping.',
+  });
+  return Array.from({ length: size }, (_, zone) => `${zone + 1}`);
+}
+
+function readOpen(h5: File, file: string, options: ReadOptions): MatrixSet {
+  const datasets = [...datasetsIn(h5, 'data')];
+  if (datasets.length === 0) {
+    const message = 'This HDF5 file has no matrices under /data.';
+    throw new InputError({ file, message, remedy: 'Export it as OMX.' });
+  }
+  const size = datasets[0][1].shape?.[0] ?? 0;
+  requireZoneCount(size, file);
+  const matrices = datasets.map(([name, dataset]): [string, Float64Array] => {
+    if (dataset.shape?.join() !== `${size},${size}`) {
+      const message = `The matrix ${quoted(name)} is ${dataset.shape?.join(' by ')}, not ${size} by ${size}.`;
+      throw new InputError({
+        file,
+        message,
+        remedy: 'Only square matrices of one size can be read.',
+      });
+    }
+    const stored = contentOf(dataset, file);
+    const values = stored instanceof Float64Array ? stored : Float64Array.from(stored, Number);
+    const missing = dataset.attrs.NA ? Number(dataset.attrs.NA.value) : NaN;
+    // Some programs declare zero as the missing value of a trip table, where it is plain zero.
+    return [name, missing ? values.map((value) => (value === missing ? NaN : value)) : values];
+  });
+  return { zones: zonesOf(h5, size, file, options), matrices: new Map(matrices) };
+}
+
+export async function readOmx(source: Source, options: ReadOptions): Promise<MatrixSet> {
+  const { file } = source;
+  const folder = source.unpacked ? mkdtempSync(join(tmpdir(), 'desireline-')) : undefined;
+  let h5: File | undefined;
+  try {
+    const path = folder ? join(folder, 'unpacked.omx') : file;
+    if (folder) writeFileSync(path, source.read());
+    h5 = await openFile(path, 'r');
+    return readOpen(h5, file, options);
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    const cause = /truncated/.test(messageOf(error)) ? 'cut short' : 'not an HDF5 file, or damaged';
+    throw new InputError({ file, message: `It is ${cause}.`, remedy: 'Export it as OMX again.' });
+  } finally {
+    h5?.close();
+    if (folder) rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+function storedIds(zones: readonly string[]): {
+  data: Int32Array | BigInt64Array | string[];
+  dtype?: string;
+} {
+  if (zones.every((id) => /^(0|[1-9]\d{0,8})$/.test(id)))
+    return { data: Int32Array.from(zones, Number) };
+  if (zones.every((id) => /^(0|[1-9]\d{0,17})$/.test(id)))
+    return { data: BigInt64Array.from(zones, BigInt) };
+  // PyTables, which the OMX library uses, reads only fixed-width text.
+  const width = zones.reduce((most, id) => Math.max(most, Buffer.byteLength(id)), 1);
+  return { data: [...zones], dtype: `S${width}` };
+}
+
+export async function writeOmx(path: string, { zones, matrices }: MatrixSet): Promise<void> {
+  const size = zones.length;
+  const bad = [...matrices.keys()].find((name) => /\/|^\.?$/.test(name));
+  if (bad !== undefined || size === 0) {
+    const message =
+      size === 0
+        ? 'There are no zones to write.'
+        : `An OMX matrix cannot be named ${quoted(bad!)}.`;
+    throw new InputError({ file: path, message, remedy: size === 0 ? undefined : 'Rename it.' });
+  }
+  await withStaging(path, async (folder) => {
+    const staged = join(folder, 'matrices.omx');
+    const h5 = await openFile(staged, 'w');
+    try {
+      h5.create_attribute('OMX_VERSION', '0.2', null, 'S3');
+      h5.create_attribute('SHAPE', Int32Array.of(size, size), [2], '<i');
+      const group = h5.create_group('data');
+      const layout = { shape: [size, size], chunks: [Math.min(16, size), size] };
+      for (const [name, data] of matrices) {
+        group.create_dataset({ name, data, ...layout, compression: 'gzip', compression_opts: 1 });
+      }
+      h5.create_group('lookup').create_dataset({
+        name: 'zone',
+        shape: [size],
+        ...storedIds(zones),
+      });
+    } finally {
+      h5.close();
+    }
+    replaceFile(staged, path);
+  });
+}

@@ -1,0 +1,156 @@
+/** The one way out. The extension picks the format, and a file appears only when whole. */
+import { basename, dirname, extname, join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { zipSync } from 'fflate';
+import { InputError } from '../../base/errors.js';
+import { writeFiles } from '../../base/output.js';
+import { extensionOf, stemOf } from '../../base/source.js';
+import type { Table } from '../../base/table.js';
+import { quoted } from '../../base/words.js';
+import { withWktColumn } from '../../geo/formats/table-geometry.js';
+import { crsNamed, epsgCode, type Layer, WGS84 } from '../../geo/layer.js';
+import { reproject, requireKnownProjection } from '../../geo/projection.js';
+import type { MatrixSet } from '../core/matrix.js';
+import { tableFromMatrices } from './matrix-table.js';
+import type { WriteOptions } from './options.js';
+
+/** A dataset's files by extension, the main one first. Null marks a companion to remove. */
+type Parts = Map<string, Uint8Array | string | null>;
+
+const SHAPEFILE_INDEXES = ['.qix', '.sbn', '.sbx', '.qpj'];
+
+/** The format that a path asks for. A bare `.zip` is a zipped Shapefile. */
+export function formatOf(path: string): string {
+  const inner = extensionOf(path.replace(/\.(gz|zip)$/i, ''));
+  return extensionOf(path) === '.zip' && !/^\.[a-z]+$/.test(inner) ? '.shp' : inner;
+}
+
+export function holdsShapes(path: string): boolean {
+  return ['.geojson', '.json', '.fgb', '.gpkg', '.shp'].includes(formatOf(path));
+}
+
+async function tableParts(table: Table, path: string, { warn }: WriteOptions): Promise<Parts> {
+  const format = formatOf(path);
+  if (format === '.csv') {
+    const { encodeCsv } = await import('./csv.js');
+    return new Map([
+      ['.csv', encodeCsv(table)],
+      ['.csvt', null],
+    ]);
+  }
+  if (format === '.xlsx') {
+    return new Map([[format, await (await import('./excel.js')).encodeExcel(table, path)]]);
+  }
+  if (format === '.dbf') {
+    const { encodeDbf } = await import('../../geo/formats/dbf.js');
+    return new Map<string, Uint8Array | string>([
+      ['.dbf', encodeDbf(table, path, warn)],
+      ['.cpg', 'UTF-8'],
+    ]);
+  }
+  throw new InputError({
+    file: path,
+    message: `This cannot be written as ${quoted(format)}.`,
+    remedy:
+      'Tables go to .csv, .xlsx or .dbf; layers also to .geojson, .fgb, .gpkg, .shp or .zip; matrices also to .omx.',
+  });
+}
+
+async function layerParts(given: Layer, path: string, options: WriteOptions): Promise<Parts> {
+  const format = formatOf(path);
+  const isJson = format === '.geojson' || format === '.json';
+  if (isJson && options.crs !== undefined && crsNamed(options.crs) !== WGS84) {
+    const message = `GeoJSON is always in WGS 84, so it cannot be written in ${options.crs}.`;
+    throw new InputError({
+      file: path,
+      message,
+      remedy: 'Leave out --crs, or write .gpkg, .fgb or .shp.',
+    });
+  }
+  const layer = await reproject(given, isJson ? WGS84 : (options.crs ?? given.crs));
+  await requireKnownProjection(layer.crs);
+  if (isJson) {
+    return new Map([[format, (await import('../../geo/formats/geojson.js')).encodeGeoJson(layer)]]);
+  }
+  if (format === '.fgb') {
+    const { encodeFlatGeobuf } = await import('../../geo/formats/flatgeobuf.js');
+    return new Map([[format, encodeFlatGeobuf(layer, stemOf(path))]]);
+  }
+  if (format === '.gpkg') {
+    const { encodeGeoPackage } = await import('../../geo/formats/geodatabase.js');
+    return new Map([[format, await encodeGeoPackage(layer, path)]]);
+  }
+  if (format === '.shp') {
+    const { encodeShapefile } = await import('../../geo/formats/shapefile.js');
+    const parts = await encodeShapefile(layer, path, options.warn);
+    return new Map([...SHAPEFILE_INDEXES.map((stale) => [stale, null] as const), ...parts] as [
+      string,
+      string | null,
+    ][]);
+  }
+  if (format !== '.csv') return tableParts(layer, path, options);
+  if (epsgCode(layer.crs) === undefined) {
+    const message = 'Its projection has no EPSG code, so the CSV file cannot state it.';
+    options.warn?.({ file: path, message, remedy: 'Use --crs to choose one that has.' });
+  }
+  const table = withWktColumn(layer);
+  const parts = await tableParts(table, path, options);
+  return parts.set('.csvt', (await import('./csv.js')).encodeCsvTypes(table.columns));
+}
+
+/** The files to write for `path`: the parts side by side, or packed into one. */
+function arranged(parts: Parts, path: string): Parts {
+  const [format, packing] = [formatOf(path), extensionOf(path)];
+  const present = [...parts].flatMap(([end, data]) =>
+    data === null ? [] : [[end, Buffer.from(data)] as const],
+  );
+  if (packing === '.zip') {
+    const entries = present.map(([end, data]) => [stemOf(path) + end, data] as const);
+    return new Map([[path, zipSync(Object.fromEntries(entries), { mtime: '2000-01-02' })]]);
+  }
+  if (packing === '.gz') {
+    if (format !== '.shp') return new Map([[path, gzipSync(parts.get(format)!)]]);
+    throw new InputError({
+      file: path,
+      message: 'A Shapefile is several files.',
+      remedy: 'Use .zip.',
+    });
+  }
+  const shouting = /^\.[A-Z]+$/.test(extname(path));
+  const beside = (end: string): string =>
+    join(dirname(path), basename(path, extname(path)) + (shouting ? end.toUpperCase() : end));
+  return new Map([...parts].map(([end, data]) => [end === format ? path : beside(end), data]));
+}
+
+/** Writes CSV, Excel or DBF. */
+export async function writeTable(
+  path: string,
+  table: Table,
+  options: WriteOptions = {},
+): Promise<void> {
+  await writeFiles(arranged(await tableParts(table, path, options), path));
+}
+
+/** Writes GeoJSON, FlatGeobuf, GeoPackage, Shapefile or CSV; Excel and DBF take the attributes alone. */
+export async function writeLayer(
+  path: string,
+  layer: Layer,
+  options: WriteOptions = {},
+): Promise<void> {
+  await writeFiles(arranged(await layerParts(layer, path, options), path));
+}
+
+/** The bytes of the file that `writeLayer` would write as `name`, without its companions. */
+export async function encodeLayer(name: string, layer: Layer): Promise<Buffer> {
+  return Buffer.from(arranged(await layerParts(layer, name, {}), name).get(name)!);
+}
+
+/** Writes OMX with a zone mapping, or a table of `origin, destination` and the matrices. */
+export async function writeMatrices(
+  path: string,
+  set: MatrixSet,
+  options: WriteOptions = {},
+): Promise<void> {
+  if (extensionOf(path) === '.omx') return (await import('./omx.js')).writeOmx(path, set);
+  return writeTable(path, tableFromMatrices(set), options);
+}

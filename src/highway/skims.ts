@@ -1,0 +1,40 @@
+import type { Matrix } from '../core/matrix.js';
+
+export interface IntrazonalRule {
+  neighbours: number;
+  factor: number;
+}
+
+/**
+ * Fills each skim's diagonal with a share of its mean to the nearest zones, nearest by the first
+ * skim. Only the first `internal` zones count: a station is nobody's neighbour.
+ */
+export function addIntrazonals(
+  skims: Matrix[],
+  internal: number,
+  { neighbours, factor }: IntrazonalRule,
+): void {
+  const size = Math.round(Math.sqrt(skims[0].length));
+  for (let zone = 0; zone < internal; zone++) {
+    const row = skims[0].subarray(zone * size, zone * size + internal);
+    const nearest: number[] = [];
+    for (let other = 0; other < internal; other++) {
+      const limit = nearest.length < neighbours ? Infinity : row[nearest.at(-1)!];
+      if (other === zone || !(row[other] < limit)) continue;
+      nearest.splice(neighbours - 1, 1, other);
+      nearest.sort((a, b) => row[a] - row[b]);
+    }
+    for (const skim of skims) {
+      const total = nearest.reduce((sum, other) => sum + skim[zone * size + other], 0);
+      skim[zone * size + zone] = (factor * total) / (nearest.length || 1);
+    }
+  }
+}
+
+/** Door-to-door times: the time to park and walk, given by zone, is added at both ends. */
+export function withTerminalTimes(times: Matrix, terminal: ArrayLike<number>): Matrix {
+  const size = terminal.length;
+  return times.map(
+    (time, cell) => time + terminal[Math.floor(cell / size)] + terminal[cell % size],
+  );
+}

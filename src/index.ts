@@ -1,0 +1,13 @@
+/** The library. Everything exported here is supported in every later release. */
+export { InputError, type Problem, type Warn } from '../base/errors.js';
+export type { Column, NumberColumn, Table, TextColumn } from '../base/table.js';
+export type { Layer } from '../geo/layer.js';
+export type { MatrixSet } from './core/matrix.js';
+export type { Progress } from './core/progress.js';
+export type { ReadOptions, WriteOptions } from './formats/options.js';
+export { readLayer, readMatrices, readTable } from './formats/read.js';
+export { writeLayer, writeMatrices, writeTable } from './formats/write.js';
+export { checkProject, type CheckResult } from './project/load/project.js';
+export { readRunLayer, type RunLocation } from './project/run-folder.js';
+export { type RunOptions, runProject } from './project/run/run.js';
+export type { RunSummary } from './report/summary.js';

@@ -1,0 +1,153 @@
+/** Guesses the `network.links` section. */
+import { textsOf } from '../../../base/columns.js';
+import type { Column, Table } from '../../../base/table.js';
+import { formatNumber } from '../../../base/words.js';
+import { idKey } from '../../core/ids.js';
+import { type DistanceUnit, METRES_PER_MILE, MILES_PER } from '../../core/units.js';
+import { unitSlip } from '../../network/checks.js';
+import { type Draft, expressionFor } from './draft.js';
+import {
+  candidates,
+  distinctValues,
+  facilityAt,
+  facilityFor,
+  type Field,
+  hasAmounts,
+  isUnique,
+} from './guesses.js';
+
+export interface LinkEvidence {
+  table: Table;
+  from?: Column;
+  to?: Column;
+  /** By row: the drawn length in metres, or NaN. */
+  drawn: number[];
+  /** The ids, as keys, of the nodes that are centroids. */
+  centroids: Set<string>;
+}
+
+const median = (values: number[]): number =>
+  values
+    .filter((v) => v > 0)
+    .sort((a, b) => a - b)
+    .at(values.filter((v) => v > 0).length >> 1) ?? NaN;
+
+function guessLength(
+  draft: Draft,
+  { table, drawn }: LinkEvidence,
+): { length: unknown; units: DistanceUnit } {
+  const column = candidates(table, 'length').find(hasAmounts);
+  if (!column) return { length: undefined, units: 'miles' };
+  const ratios = drawn
+    .map((metres, row) => (Number(column.values[row]) * METRES_PER_MILE) / metres)
+    .filter(Number.isFinite);
+  const slip = unitSlip(ratios, METRES_PER_MILE);
+  if (!slip)
+    return {
+      length: draft.column(column),
+      units: /km$/i.test(column.name) && ratios.length === 0 ? 'km' : 'miles',
+    };
+  if (slip.unit === 'kilometres') return { length: draft.column(column), units: 'km' };
+  const [divisor, units] = slip.unit === 'feet' ? [5280, 'miles' as const] : [1000, 'km' as const];
+  return {
+    length: draft.guess(`${expressionFor(column)} / ${divisor}`, `it seems to be in ${slip.unit}`),
+    units,
+  };
+}
+
+function guessFacilities(
+  draft: Draft,
+  evidence: LinkEvidence,
+  column: Column,
+  units: DistanceUnit,
+): object {
+  const { table, from, to, centroids } = evidence;
+  const codes = textsOf(column);
+  const ends = [from, to].flatMap((end) => (end ? [textsOf(end)] : []));
+  const speed = candidates(table, 'speed').find(hasAmounts);
+  const capacity = candidates(table, 'capacity').find(hasAmounts);
+  const groups = new Map<string, { code: string | number; note: string }[]>();
+  for (const code of distinctValues(column)) {
+    const rows = [...codes.keys()].filter((row) => codes[row] === code);
+    const typical = median(rows.map((row) => Number(speed?.values[row])));
+    const connects = rows.every((row) => ends.some((ids) => centroids.has(idKey(ids[row] ?? ''))));
+    const unlimited = capacity && rows.every((row) => !capacity.values[row]);
+    const bySpeed = Number.isNaN(typical)
+      ? 'minor_arterial'
+      : facilityAt(typical * MILES_PER[units]);
+    const facility = facilityFor(code) ?? (connects || unlimited ? 'connector' : bySpeed);
+    const note = `${code} has ${formatNumber(rows.length)} rows${typical ? ` at about ${formatNumber(typical)}` : ''}`;
+    groups.set(facility, [
+      ...(groups.get(facility) ?? []),
+      { code: column.type === 'text' ? code : Number(code), note },
+    ]);
+  }
+  return Object.fromEntries(
+    [...groups].map(([facility, members]) => [
+      facility,
+      draft.guess(
+        members.map(({ code }) => code),
+        members.map(({ note }) => note).join('; '),
+      ),
+    ]),
+  );
+}
+
+/** Whether most rows also appear reversed, which shows that each row is one direction. */
+function isDirected({ from, to }: LinkEvidence): boolean {
+  if (!from || !to) return false;
+  const [tails, heads] = [textsOf(from), textsOf(to)];
+  const pairs = new Set(tails.map((tail, row) => `${tail}\n${heads[row]}`));
+  return tails.filter((tail, row) => pairs.has(`${heads[row]}\n${tail}`)).length > tails.length / 4;
+}
+
+export function guessLinks(
+  draft: Draft,
+  evidence: LinkEvidence,
+): { units: DistanceUnit; section: object } {
+  const { table, from, to } = evidence;
+  const amount = (field: Field, why?: string): unknown => {
+    const [ab, ba] = ['ab', 'ba'].map((side) => candidates(table, field, side).find(hasAmounts));
+    return ab && ba
+      ? draft.guess({ ab: expressionFor(ab), ba: expressionFor(ba) }, why)
+      : draft.column(candidates(table, field).find(hasAmounts), why);
+  };
+  const directed = isDirected(evidence);
+  const direction = candidates(table, 'direction').find(
+    (column) => distinctValues(column).length <= 4,
+  );
+  const { length, units } = guessLength(draft, evidence);
+  const facility = candidates(table, 'facility').find(
+    (column) => distinctValues(column).length <= 60,
+  );
+  const sidedCount = candidates(table, 'count', 'ab').length > 0;
+  const columns = {
+    id: draft.column(candidates(table, 'link').find(isUnique)),
+    from: draft.column(from),
+    to: draft.column(to),
+    direction: directed
+      ? draft.guess(1, 'each row is one direction')
+      : (draft.column(direction, '0 both ways, 1 as drawn, -1 against') ??
+        draft.guess(0, 'each row is a two-way road')),
+    name: draft.column(candidates(table, 'name')[0]),
+    facility: draft.column(facility),
+    length,
+    lanes: amount('lanes', 'in one direction'),
+    speed: amount('speed', 'at free flow'),
+    free_time: amount('free_time', 'minutes'),
+    capacity: amount(
+      'capacity',
+      'an hour, all lanes of one direction; if it is for one lane, rename this to lane_capacity',
+    ),
+    ...(directed || sidedCount
+      ? { count: amount('count', 'a day, one direction') }
+      : { two_way_count: amount('count', 'a day, both directions') }),
+  };
+  return {
+    units,
+    section: {
+      columns,
+      codes: facility && { facility: guessFacilities(draft, evidence, facility, units) },
+    },
+  };
+}

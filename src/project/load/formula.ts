@@ -1,0 +1,46 @@
+import { InputError } from '../../../base/errors.js';
+import { type Column, placeOf, type Table } from '../../../base/table.js';
+import { quoted } from '../../../base/words.js';
+import { evaluate, type EvaluateOptions } from '../../core/expression/evaluate.js';
+import { ExpressionError } from '../../core/expression/parse.js';
+import { hasName, resolveName, type Scope } from '../../core/expression/scope.js';
+import type { Path, Settings } from '../settings/settings.js';
+
+/** An expression and the setting that holds it, so that its faults can be placed. */
+export class Formula {
+  constructor(
+    readonly text: string,
+    private readonly settings: Settings,
+    private readonly path: Path,
+  ) {}
+
+  run(scope: Scope, options?: EvaluateOptions): Column {
+    try {
+      return evaluate(this.text, scope, options);
+    } catch (error) {
+      if (!(error instanceof ExpressionError)) throw error;
+      throw new InputError(this.settings.problem(this.path, error.message, error.remedy));
+    }
+  }
+
+  numbers(scope: Scope, rows?: readonly number[]): Float64Array {
+    return this.run(scope, { numeric: true, rows }).values as Float64Array;
+  }
+
+  /** The table to blame for a bad value: the one that holds the column, if this is just a column. */
+  blamed(scope: Scope): Table {
+    return hasName(scope, this.text) ? resolveName(scope, this.text).table : scope.tables[0].table;
+  }
+
+  /** The rows for which this is true. */
+  filter(scope: Scope): number[] {
+    const test = this.numbers(scope);
+    const unknown = test.findIndex(Number.isNaN);
+    if (unknown < 0) return [...test.keys()].filter((row) => test[row] !== 0);
+    throw new InputError({
+      ...placeOf(scope.tables[0].table, unknown),
+      message: `The filter ${quoted(this.text)} meets an empty cell, so it is neither true nor false.`,
+      remedy: 'Say what empty means, with coalesce(column, 0) or is_empty(column).',
+    });
+  }
+}

@@ -1,0 +1,75 @@
+import { createHash } from 'node:crypto';
+import { isAbsolute, join, relative, sep } from 'node:path';
+import { InputError, type Warn } from '../../../base/errors.js';
+import { openSource, readBytes, type Source } from '../../../base/source.js';
+import type { Dataset } from '../../../geo/layer.js';
+import type { ReadOptions } from '../../formats/options.js';
+import { readSource } from '../../formats/read.js';
+import type { FileSettings } from '../settings/model-schema.js';
+import type { Path, Settings } from '../settings/settings.js';
+
+/** Opens a project's files, and notes a hash of everything read for the run's manifest. */
+export class InputFiles {
+  /** SHA-256 by path from the project. */
+  readonly hashes: Record<string, string> = {};
+
+  constructor(
+    readonly folder: string,
+    private readonly warn: Warn,
+  ) {}
+
+  shortName(file: string): string {
+    return relative(this.folder, file).replaceAll(sep, '/');
+  }
+
+  bytes(file: string): Buffer {
+    return this.noted(file, readBytes(file));
+  }
+
+  /** The path that a setting means: variables filled in, and from the project's folder. */
+  resolve(settings: Settings, path: Path, written: string): string {
+    const filled = written.replace(
+      /\$\{(\w+)(?::-([^}]*))?\}/g,
+      (_, name: string, fallback?: string) => {
+        const value = process.env[name] || fallback;
+        if (value !== undefined) return value;
+        const remedy = `Set it, or give a default: \${${name}:-some/folder}.`;
+        throw new InputError(settings.problem(path, `The variable ${name} is not set.`, remedy));
+      },
+    );
+    const portable = filled.replaceAll('\\', '/');
+    return isAbsolute(portable) ? portable : join(this.folder, portable);
+  }
+
+  options({ layer, crs, encoding, decimal, header_row, x, y, wkt }: FileSettings): ReadOptions {
+    return { layer, crs, encoding, decimal, headerRow: header_row, x, y, wkt, warn: this.warn };
+  }
+
+  open(settings: Settings, path: Path, { file, layer }: FileSettings): Source {
+    const source = openSource(this.resolve(settings, [...path, 'file'], file), layer);
+    return {
+      ...source,
+      read: () => this.noted(source.file, source.read()),
+      companion: (extension) => {
+        const bytes = source.companion(extension);
+        return bytes && this.noted(source.file.replace(/\.\w+$/, extension), bytes);
+      },
+      members: () =>
+        new Map(
+          [...source.members()].map(([name, bytes]) => [
+            name,
+            this.noted(join(source.file, name), bytes),
+          ]),
+        ),
+    };
+  }
+
+  read(settings: Settings, path: Path, spec: FileSettings): Promise<Dataset> {
+    return readSource(this.open(settings, path, spec), this.options(spec));
+  }
+
+  private noted(file: string, bytes: Buffer): Buffer {
+    this.hashes[this.shortName(file)] = createHash('sha256').update(bytes).digest('hex');
+    return bytes;
+  }
+}

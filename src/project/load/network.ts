@@ -1,0 +1,261 @@
+/** Builds the road network and ties the zones and stations to it. */
+import type { Position } from 'geojson';
+import { counted, listed } from '../../../base/words.js';
+import { type Area, contains, isArea, metresBetween } from '../../../geo/measure.js';
+import { IdIndex } from '../../core/ids.js';
+import { METRES_PER_MILE } from '../../core/units.js';
+import {
+  checkConnectivity,
+  checkLengths,
+  checkNearMisses,
+  checkSpeeds,
+} from '../../network/checks.js';
+import { mainComponent } from '../../network/connectivity.js';
+import { connectorChooser } from '../../network/connectors.js';
+import { Network, type RoadLink, type RoadNode } from '../../network/network.js';
+import { areaTypeFinder, settleAreaTypes } from './area-types.js';
+import type { LoadContext } from './context.js';
+import type { Externals } from './externals.js';
+import { directedLinks } from './link-attributes.js';
+import { loadTopology } from './topology.js';
+import type { Zone, Zones } from './zones.js';
+
+type Roads = Network<RoadLink>;
+
+/** A zone or station that needs connectors made. */
+interface Unconnected {
+  node: RoadNode;
+  most: number;
+  outline?: Area;
+  isStation: boolean;
+}
+
+const NEAR_MISS_METRES = 5;
+
+/** The power of ten above all the ids that are whole numbers. */
+function numberAbove(ids: string[]): number {
+  const largest = ids.reduce(
+    (most, id) => (/^\d{1,13}$/.test(id) ? Math.max(most, Number(id)) : most),
+    0,
+  );
+  return 10 ** `${largest}`.length;
+}
+
+/** A node that shares a zone's id may be a mere junction; most lying outside their zones shows it. */
+function checkCentroidPlaces({ problems, settings }: LoadContext, pairs: [Zone, RoadNode][]): void {
+  const judged = pairs.filter(([zone, node]) => isArea(zone.shape) && node.point);
+  const outside = judged
+    .filter(([zone, node]) => !contains(zone.shape as Area, node.point!))
+    .map(([zone]) => zone.id);
+  if (outside.length === 0) return;
+  const message = `The centroid node of ${counted(outside.length, 'zone')} lies outside the zone: ${listed(outside)}.`;
+  if (outside.length <= judged.length / 2)
+    return problems.warn(settings.problem(['zones'], message, 'Check their ids.'));
+  const remedy =
+    'Check `id`, `node` and each `crs`. If the network has no centroids, set `network.connectors.generate: all`.';
+  problems.error(settings.problem(['zones'], message, remedy));
+}
+
+/** Sets `network.centroids`, and returns those that need connectors. */
+function placeCentroids(
+  context: LoadContext,
+  network: Roads,
+  zones: Zone[],
+  externals?: Externals,
+): Unconnected[] {
+  const { connectors, links } = context.model.network;
+  const byId = links.columns.from !== undefined;
+  const anyGiven = byId && zones.some((zone) => network.findNode(zone.node));
+  const generate = connectors.generate ?? (anyGiven ? 'none' : 'all');
+  const offset = numberAbove(
+    [...network.nodes(), ...zones, ...(externals?.list ?? [])].map(({ id }) => id),
+  );
+  const clashes = zones.some((zone) => network.findNode(zone.node));
+  const fresh = (id: string, point?: Position): RoadNode => {
+    const renamed = /^\d{1,13}$/.test(id) ? `${offset + Number(id)}` : `zone ${id}`;
+    return network.node(generate === 'all' && clashes ? renamed : id, point);
+  };
+  const unconnected: Unconnected[] = [];
+  const given: [Zone, RoadNode][] = [];
+  for (const zone of zones) {
+    const existing = generate === 'all' ? undefined : network.findNode(zone.node);
+    const node = existing ?? fresh(zone.node, zone.centre);
+    if (existing) given.push([zone, existing]);
+    else if (generate !== 'none' && zone.centre) {
+      unconnected.push({
+        node,
+        most: connectors.per_zone,
+        outline: isArea(zone.shape) ? zone.shape : undefined,
+        isStation: false,
+      });
+    }
+    zone.centre ??= node.point;
+    network.centroids.push({ zone: zone.id, node, through: false });
+  }
+  for (const station of externals?.list ?? []) {
+    // Where nodes and stations were numbered apart, a station's point counts for more than its id.
+    const byPoint = station.point && generate === 'all' && !context.model.externals?.columns.node;
+    const existing = byId && !byPoint ? network.findNode(station.node) : undefined;
+    const node =
+      existing ??
+      network.node(
+        network.findNode(station.node) ? `station ${station.id}` : station.node,
+        station.point,
+      );
+    if (!existing && station.point && generate !== 'none')
+      unconnected.push({ node, most: 1, isStation: true });
+    network.centroids.push({ zone: station.id, node, through: false });
+  }
+  checkCentroidPlaces(context, given);
+  if (unconnected.length > 0 && !connectors.generate) {
+    const message = 'No node has the id of a zone, so connectors were generated.';
+    context.problems.warn(
+      context.settings.problem(
+        ['network'],
+        message,
+        'Set `connectors.generate: all` to confirm this.',
+      ),
+    );
+  }
+  return unconnected;
+}
+
+function checkSharing({ problems, settings }: LoadContext, network: Roads): void {
+  const { centroids } = network;
+  const { repeats } = new IdIndex(centroids.map(({ zone }) => zone));
+  problems.each(repeats, (i) =>
+    settings.problem(
+      ['externals'],
+      `${centroids[i].zone} is both a zone and a station.`,
+      'Leave stations out of the zones with a `filter`.',
+    ),
+  );
+  const nodes = new IdIndex(centroids.map(({ node }) => node.id));
+  problems.each(
+    nodes.repeats.filter((i) => !repeats.includes(i)),
+    (i) =>
+      settings.problem(
+        ['zones'],
+        `Zones ${centroids[nodes.indexOf(centroids[i].node.id)].zone} and ${centroids[i].zone} share node ${centroids[i].node.id}.`,
+        'Give each its own.',
+      ),
+  );
+}
+
+function addConnectors(
+  context: LoadContext,
+  network: Roads,
+  needs: Unconnected[],
+  areaTypeAt: (point?: Position) => string,
+): void {
+  if (needs.length === 0) return;
+  const { facilities, speeds } = context.parameters.values;
+  const main = [...mainComponent(network)];
+  const takesConnectors = (node: RoadNode): boolean =>
+    network
+      .linksAt(node)
+      .every(({ facility }) => facilities[facility].takes_connectors || facility === 'connector');
+  const forZones = connectorChooser(
+    main.some(takesConnectors) ? main.filter(takesConnectors) : main,
+  );
+  // A divided highway ends in two one-way stubs, neither of them in the main component.
+  const roadNodes = network
+    .nodes()
+    .filter(
+      (node) => network.linksAt(node).length > 0 && !network.centroids.some((c) => c.node === node),
+    );
+  const entries = connectorChooser(
+    roadNodes.filter((node) => network.linksAt(node).some(({ from }) => from === node)),
+  );
+  const exits = connectorChooser(
+    roadNodes.filter((node) => network.linksAt(node).some(({ to }) => to === node)),
+  );
+  let nextId = numberAbove(network.links().map(({ id }) => id));
+  const connect = (id: number, from: RoadNode, to: RoadNode, areaType: string): void => {
+    const shape = [from.point!, to.point!];
+    const length = metresBetween(shape[0], shape[1]) / METRES_PER_MILE;
+    const freeTime = (60 * length) / speeds.connector[areaType].speed_mph;
+    const fixed = {
+      name: null,
+      facility: 'connector',
+      lanes: 1,
+      capacity: Infinity,
+      alpha: 0,
+      beta: 1,
+      toll: 0,
+      count: NaN,
+    };
+    network.addLink({
+      id: `${id}`,
+      from,
+      to,
+      shape,
+      place: {},
+      areaType,
+      length,
+      freeTime,
+      ...fixed,
+    });
+  };
+  for (const { node, most, outline, isStation } of needs) {
+    const [point, areaType] = [node.point!, areaTypeAt(node.point)];
+    const ways = isStation
+      ? entries(point, 1).flatMap((entry) => exits(point, 1).map((exit) => [entry, exit]))
+      : forZones(point, most, outline).map((end) => [end, end]);
+    for (const [entry, exit] of ways) {
+      connect(++nextId, node, entry, areaType);
+      connect(nextId, exit, node, areaType);
+    }
+  }
+}
+
+/** Without zones, the links are still read and checked. */
+export async function loadNetwork(
+  context: LoadContext,
+  zones?: Zones,
+  externals?: Externals,
+): Promise<Roads | undefined> {
+  const { model, problems } = context;
+  const network: Roads = new Network();
+  const ids = [...(zones?.list ?? []), ...(externals?.list ?? [])].flatMap(({ id, node }) => [
+    id,
+    node,
+  ]);
+  const topology = await loadTopology(context, network, numberAbove(ids) + 1);
+  if (!topology) return undefined;
+  const needs = zones ? placeCentroids(context, network, zones.list, externals) : [];
+  if (zones) await problems.attempt(() => settleAreaTypes(context, zones));
+  const areaTypeAt = areaTypeFinder(context, zones);
+  const zoneNodes = new Set(network.centroids.slice(0, zones?.list.length).map(({ node }) => node));
+  const links = directedLinks(context, topology.table, topology.roads, {
+    isCentroid: (node) => zoneNodes.has(node),
+    areaTypeAt,
+  });
+  links.forEach((link) => network.addLink(link));
+  // A station that stands on a road must not cut it.
+  for (const centroid of network.centroids.filter(({ node }) => !zoneNodes.has(node))) {
+    centroid.through = network
+      .linksAt(centroid.node)
+      .some(({ facility }) => facility !== 'connector');
+  }
+  addConnectors(context, network, needs, areaTypeAt);
+
+  if (model.network.links.columns.length) checkLengths(links, model.units, problems);
+  checkSpeeds(links, problems);
+  if (!model.network.links.columns.from)
+    checkNearMisses(network, Math.max(NEAR_MISS_METRES, model.network.snap_metres), problems);
+  if (!zones) return network;
+  checkSharing(context, network);
+  const amounts = (zone: number): number[] =>
+    zone < zones.list.length
+      ? zones.data.columns
+          .filter(({ name }) => ['households', 'population', 'jobs'].includes(name))
+          .map(({ values }) => Number(values[zone]))
+      : [Number(externals!.data.columns[0].values[zone - zones.list.length])];
+  checkConnectivity(
+    network,
+    (zone) => model.network.allow_islands || amounts(zone).every((amount) => amount === 0),
+    problems,
+  );
+  return network;
+}

@@ -1,0 +1,163 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { InputError, type Problem, Problems } from '../../../base/errors.js';
+import { textColumn } from '../../../base/table.js';
+import { quoted, suggestion } from '../../../base/words.js';
+import { type Layer, WGS84 } from '../../../geo/layer.js';
+import type { TripEnds } from '../../demand/generation.js';
+import type { Network, RoadLink } from '../../network/network.js';
+import { MODEL_FORMAT, modelSchema, type ModelSettings } from '../settings/model-schema.js';
+import type { Parameters } from '../settings/parameter-schema.js';
+import { loadParameters } from '../settings/parameters.js';
+import { readYamlLayer, Settings } from '../settings/settings.js';
+import type { LoadContext } from './context.js';
+import { type Externals, loadExternals } from './externals.js';
+import { InputFiles } from './input-files.js';
+import { Mapping } from './mapping.js';
+import { loadNetwork } from './network.js';
+import { loadKeyed, loadTable } from './tables.js';
+import { loadTripEnds } from './trip-ends.js';
+import { loadZones, type Zones } from './zones.js';
+
+/** A scenario's inputs, read, checked and in the model's own units. */
+export interface Project {
+  name: string;
+  scenario: string;
+  model: ModelSettings;
+  parameters: Parameters;
+  files: InputFiles;
+  zones: Zones;
+  externals: Externals;
+  /** Its centroids are the zones and then the stations. */
+  network: Network<RoadLink>;
+  tripEnds: Map<string, TripEnds>;
+  backdrop: Map<string, Layer>;
+}
+
+function readSettings(files: InputFiles, scenario: string): Settings {
+  const file = join(files.folder, 'model.yaml');
+  if (!existsSync(file)) {
+    const remedy =
+      'Name a folder that has one, or make one with `desireline init` or `desireline demo`.';
+    throw new InputError({ file: files.folder, message: 'There is no model.yaml here.', remedy });
+  }
+  const layers = [readYamlLayer(file, files.bytes(file))];
+  const folder = join(files.folder, 'scenarios');
+  const scenarios = (existsSync(folder) ? readdirSync(folder) : []).filter((name) =>
+    /^[^.].*\.ya?ml$/.test(name),
+  );
+  const nameOf = (name: string): string => name.replace(/\.ya?ml$/, '');
+  const chosen = scenarios.find((name) => nameOf(name) === scenario);
+  if (chosen) layers.push(readYamlLayer(join(folder, chosen), files.bytes(join(folder, chosen))));
+  else if (scenario !== 'base') {
+    const remedy = suggestion(scenario, ['base', ...scenarios.map(nameOf)]);
+    throw new InputError({
+      file: folder,
+      message: `There is no scenario ${quoted(scenario)}.`,
+      remedy,
+    });
+  }
+  const settings = new Settings(layers);
+  if (Number(settings.tree.format) > MODEL_FORMAT) {
+    throw new InputError(
+      settings.problem(
+        ['format'],
+        'This format is from a newer Desireline.',
+        'Upgrade to open it.',
+      ),
+    );
+  }
+  return settings;
+}
+
+async function loadBackdrop(context: LoadContext): Promise<Map<string, Layer>> {
+  const layers = new Map<string, Layer>();
+  for (const name of ['water', 'places'] as const) {
+    const [path, spec] = [['map', name], context.model.map[name]];
+    if (!spec) continue;
+    await context.problems.attempt(async () => {
+      const { scope, geometries } = await loadTable(context, path, spec);
+      if (!geometries)
+        throw new InputError(
+          context.settings.problem(path, 'This file has no shapes.', 'Name a GIS layer.'),
+        );
+      const names = new Mapping(context, path, spec, scope).texts('name');
+      layers.set(name, {
+        rowCount: geometries.length,
+        columns: names ? [textColumn('name', names)] : [],
+        geometries,
+        crs: WGS84,
+      });
+    });
+  }
+  return layers;
+}
+
+/** Reads everything that a scenario needs, recording every problem. Undefined if any is an error. */
+export async function loadProject(
+  folder: string,
+  scenario: string,
+  problems: Problems,
+): Promise<Project | undefined> {
+  const files = new InputFiles(folder, problems.warn);
+  const context = await problems.attempt(async (): Promise<LoadContext> => {
+    const settings = readSettings(files, scenario);
+    const model = settings.parse(modelSchema);
+    const parameters = await loadParameters(model.preset, settings, (path, file) =>
+      files.read(settings, path, { file }),
+    );
+    return { model, settings, parameters, files, problems, lookups: new Map() };
+  });
+  if (!context) return undefined;
+  const { model, lookups } = context;
+  for (const [name, spec] of Object.entries(model.lookups)) {
+    await problems.attempt(async () =>
+      lookups.set(name, await loadKeyed(context, ['lookups', name], spec, true)),
+    );
+  }
+  const zones = await problems.attempt(() => loadZones(context));
+  const faultsBefore = problems.errors.length;
+  const externals = await problems.attempt(() => loadExternals(context));
+  const sound = zones?.sound && externals && problems.errors.length === faultsBefore;
+  const network = await problems.attempt(() => loadNetwork(context, zones, externals));
+  const tripEnds = sound ? loadTripEnds(context, zones.data, externals.data) : undefined;
+  const backdrop = await loadBackdrop(context);
+  if (!zones || !externals || !network || !tripEnds || problems.errors.length > 0) return undefined;
+  const name = model.name ?? basename(resolve(folder));
+  return {
+    name,
+    scenario,
+    model,
+    parameters: context.parameters.values,
+    files,
+    zones,
+    externals,
+    network,
+    tripEnds,
+    backdrop,
+  };
+}
+
+export interface CheckResult {
+  /** Whether the project can run. */
+  ok: boolean;
+  errors: Problem[];
+  warnings: Problem[];
+  /** What was read, when it can run. Links are counted by direction. */
+  size?: { zones: number; stations: number; links: number };
+}
+
+/** Lists every problem in a project's inputs, without running it. */
+export async function checkProject(
+  folder: string,
+  options: { scenario?: string } = {},
+): Promise<CheckResult> {
+  const problems = new Problems();
+  const project = await loadProject(folder, options.scenario ?? 'base', problems);
+  const size = project && {
+    zones: project.zones.list.length,
+    stations: project.externals.list.length,
+    links: project.network.graph.getLinkCount(),
+  };
+  return { ok: project !== undefined, errors: problems.errors, warnings: problems.warnings, size };
+}

@@ -1,0 +1,165 @@
+/** Reads a table that model.yaml names, with its joins and its filter. */
+import type { Geometry } from 'geojson';
+import { InputError } from '../../../base/errors.js';
+import { stemOf } from '../../../base/source.js';
+import { placeOf, takeRows } from '../../../base/table.js';
+import { counted, listed } from '../../../base/words.js';
+import { type Dataset, WGS84 } from '../../../geo/layer.js';
+import { reproject } from '../../../geo/projection.js';
+import { compoundKeys, KeyedTable } from '../../core/expression/lookup.js';
+import type { NamedTable, Scope } from '../../core/expression/scope.js';
+import { asLayer } from '../../formats/read.js';
+import type { FileSettings, TableSettings } from '../settings/model-schema.js';
+import type { Path } from '../settings/settings.js';
+import type { LoadContext } from './context.js';
+import { Formula } from './formula.js';
+
+export interface LoadedTable {
+  scope: Scope;
+  /** By row, in WGS 84. Absent if the table has no shapes. */
+  geometries?: (Geometry | null)[];
+}
+
+type Join = NonNullable<TableSettings['join']>[number];
+
+function keep<D extends Dataset>(dataset: D, rows: number[]): D {
+  const { geometries } = dataset;
+  return {
+    ...dataset,
+    ...takeRows(dataset, rows),
+    geometries: geometries && rows.map((row) => geometries[row]),
+  };
+}
+
+/** A filtered table and its key, for a lookup or a join. */
+export async function loadKeyed(
+  context: LoadContext,
+  path: Path,
+  spec: FileSettings & { key: string[] },
+  ignoreCase: boolean,
+): Promise<KeyedTable> {
+  const { files, settings, lookups } = context;
+  let table = await files.read(settings, path, spec);
+  const scope = (): Scope => ({ tables: [{ name: stemOf(spec.file), table }], lookups });
+  if (spec.filter)
+    table = keep(table, new Formula(spec.filter, settings, [...path, 'filter']).filter(scope()));
+  const keys = spec.key.map((key) => new Formula(key, settings, [...path, 'key']).run(scope()));
+  return new KeyedTable(table, keys, ignoreCase);
+}
+
+interface Joined extends NamedTable {
+  spec: Join;
+  keyed: KeyedTable;
+  /** By row of the main table: its key, and the row that matched. */
+  keys: (string | null)[];
+  matches: number[];
+}
+
+async function joined(
+  context: LoadContext,
+  path: Path,
+  spec: Join,
+  scope: Scope,
+  id?: unknown,
+): Promise<Joined> {
+  const keyed = await loadKeyed(context, path, spec, false);
+  const on = spec.on ?? (spec.key.length === 1 && typeof id === 'string' ? [id] : spec.key);
+  if (on.length !== spec.key.length) {
+    throw new InputError(
+      context.settings.problem(
+        [...path, 'on'],
+        '`on` and `key` differ in length.',
+        'Pair them one to one.',
+      ),
+    );
+  }
+  const keys = compoundKeys(
+    on.map((text) => new Formula(text, context.settings, [...path, 'on']).run(scope)),
+  );
+  const matches = keys.map((key) => keyed.find(key));
+  return {
+    name: spec.as ?? stemOf(spec.file),
+    table: takeRows(keyed.table, matches),
+    spec,
+    keyed,
+    keys,
+    matches,
+  };
+}
+
+function checkMatches(
+  { problems }: LoadContext,
+  main: Dataset,
+  join: Joined,
+  kept: number[],
+): void {
+  const { table } = join.keyed;
+  const file = table.origin?.file;
+  const lacking = kept.filter((row) => join.matches[row] < 0);
+  if (!join.spec.optional || lacking.length === kept.length) {
+    problems.each(lacking, (row) => ({
+      ...placeOf(main, row),
+      message: `${file} has no row with ${join.spec.key.join(', ')} ${join.keys[row] ?? '(empty)'}.`,
+      remedy: join.spec.optional
+        ? 'Nothing matches: check `key` and `on`.'
+        : 'Add one, or mark the join `optional: true`.',
+    }));
+  }
+  const used = new Set(join.matches);
+  const spare = compoundKeys(join.keyed.keys).flatMap((key, row) =>
+    used.has(row) ? [] : [key ?? `(${placeOf(table, row).at})`],
+  );
+  if (spare.length === 0) return;
+  problems.warn({
+    file,
+    message: `${counted(spare.length, 'row')} matched nothing in ${main.origin?.file} and went unused: ${listed(spare)}.`,
+    remedy: 'Correct the keys, or leave the rows out with a `filter` on the join.',
+  });
+}
+
+export async function loadTable(
+  context: LoadContext,
+  path: Path,
+  spec: TableSettings,
+): Promise<LoadedTable> {
+  const { files, settings, lookups } = context;
+  const dataset = await files.read(settings, path, spec);
+  const tables: NamedTable[] = [{ name: spec.as ?? stemOf(spec.file), table: dataset }];
+  const joins: Joined[] = [];
+  for (const [index, join] of (spec.join ?? []).entries()) {
+    const next = await joined(
+      context,
+      [...path, 'join', index],
+      join,
+      { tables, lookups },
+      spec.columns?.id,
+    );
+    joins.push(next);
+    tables.push(next);
+  }
+  const all = [...Array(dataset.rowCount).keys()];
+  const kept = spec.filter
+    ? new Formula(spec.filter, settings, [...path, 'filter']).filter({ tables, lookups })
+    : all;
+  if (kept.length === 0) {
+    const cause =
+      all.length > 0 ? 'The filter leaves no rows.' : `${dataset.origin?.file} has no rows.`;
+    throw new InputError(
+      settings.problem(
+        [...path, all.length > 0 ? 'filter' : 'file'],
+        cause,
+        'Check it against the data.',
+      ),
+    );
+  }
+  joins.forEach((join) => checkMatches(context, dataset, join, kept));
+  const layer = asLayer(keep(dataset, kept), files.options(spec));
+  const geometries = layer?.geometries.some(Boolean)
+    ? (await reproject(layer, WGS84)).geometries
+    : undefined;
+  const scope = {
+    tables: tables.map(({ name, table }) => ({ name, table: takeRows(table, kept) })),
+    lookups,
+  };
+  return { scope, geometries };
+}

@@ -1,0 +1,112 @@
+/** The folder that a run leaves, and how to find and read one. */
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError } from '../../base/errors.js';
+import { quoted, suggestion } from '../../base/words.js';
+import type { Layer } from '../../geo/layer.js';
+import { readLayer } from '../formats/read.js';
+import type { RunSummary } from '../report/summary.js';
+import type { ModelSettings } from './settings/model-schema.js';
+import type { Parameters } from './settings/parameter-schema.js';
+
+export const RUN_FORMAT = 1;
+
+/** Everything needed to trace a run's numbers. */
+export interface Manifest {
+  format: number;
+  version: string;
+  scenario: string;
+  finished: string;
+  /** SHA-256 by path from the project. */
+  inputs: Record<string, string>;
+  model: ModelSettings;
+  parameters: Parameters;
+  /** Each is a FlatGeobuf file in the folder. */
+  layers: string[];
+  /** Seconds by step. */
+  timings: Record<string, number>;
+}
+
+export interface RunLocation {
+  /** The default is `base`. */
+  scenario?: string;
+  /** Where runs are kept. The default is `runs` in the project. */
+  runs?: string;
+}
+
+export function runsFolder(project: string, { runs }: RunLocation): string {
+  return runs ?? join(project, 'runs');
+}
+
+/** The names of the finished runs, `base` first. */
+export function listRuns(runs: string): string[] {
+  const entries = existsSync(runs) ? readdirSync(runs, { withFileTypes: true }) : [];
+  return entries
+    .filter((entry) => entry.isDirectory() && !entry.name.startsWith('.'))
+    .map(({ name }) => name)
+    .filter((name) => existsSync(join(runs, name, 'manifest.json')))
+    .sort(
+      (a, b) => +(b === 'base') - +(a === 'base') || a.localeCompare(b, 'en', { numeric: true }),
+    );
+}
+
+export class Run {
+  readonly folder: string;
+  readonly manifest: Manifest;
+
+  constructor(
+    runs: string,
+    readonly name: string,
+  ) {
+    const names = listRuns(runs);
+    if (!names.includes(name)) {
+      const remedy = names.length > 0 ? suggestion(name, names) : 'Make it with `desireline run`.';
+      throw new InputError({ file: runs, message: `There is no run ${quoted(name)}.`, remedy });
+    }
+    this.folder = join(runs, name);
+    this.manifest = this.json<Manifest>('manifest.json');
+    if (this.manifest.format > RUN_FORMAT) {
+      throw new InputError({
+        file: this.folder,
+        message: 'This run is from a newer Desireline.',
+        remedy: 'Upgrade to open it.',
+      });
+    }
+  }
+
+  summary(): RunSummary {
+    return this.json<RunSummary>('summary.json');
+  }
+
+  layerFile(name: string): string {
+    if (this.manifest.layers.includes(name)) return join(this.folder, `${name}.fgb`);
+    throw new InputError({
+      message: `There is no layer ${quoted(name)}.`,
+      remedy: suggestion(name, this.manifest.layers),
+    });
+  }
+
+  private json<T>(name: string): T {
+    const file = join(this.folder, name);
+    try {
+      return JSON.parse(readFileSync(file, 'utf8')) as T;
+    } catch {
+      throw new InputError({
+        file,
+        message: 'It is missing or damaged.',
+        remedy: 'Run the scenario again.',
+      });
+    }
+  }
+}
+
+/** Reads a layer of a finished run, in WGS 84. */
+export async function readRunLayer(
+  project: string,
+  layer: string,
+  location: RunLocation = {},
+): Promise<Layer> {
+  return readLayer(
+    new Run(runsFolder(project, location), location.scenario ?? 'base').layerFile(layer),
+  );
+}

@@ -1,0 +1,159 @@
+/** The results as GIS layers, in the project's units. */
+import type { Geometry } from 'geojson';
+import {
+  type Column,
+  distinctNames,
+  realColumn,
+  tableOf,
+  textColumn,
+} from '../../../base/table.js';
+import { type Layer, WGS84 } from '../../../geo/layer.js';
+import { idColumn } from '../../core/ids.js';
+import { sum } from '../../core/matrix.js';
+import { MILES_PER } from '../../core/units.js';
+import type { Equilibrium } from '../../highway/frank-wolfe.js';
+import type { RoadLink } from '../../network/network.js';
+import type { Project } from '../load/project.js';
+import type { Demand } from './demand.js';
+
+export interface LoadedLink extends RoadLink {
+  /** Vehicles a day. */
+  volume: number;
+  /** By period. */
+  volumes: number[];
+  times: number[];
+  ratios: number[];
+  /** By class: vehicles a day. */
+  classVolumes: number[];
+}
+
+/** The links in the network's own order, with what each period put on them. */
+export function loadedLinks(
+  project: Project,
+  byArc: RoadLink[],
+  periods: Equilibrium[],
+): LoadedLink[] {
+  const arcs = new Map(byArc.map((link, arc) => [link, arc]));
+  const hours = Object.values(project.parameters.periods).map((period) => period.capacity_hours);
+  return project.network.links().map((link) => {
+    const arc = arcs.get(link)!;
+    const volumes = periods.map((period) => sum(period.volumes.map((byClass) => byClass[arc])));
+    return {
+      ...link,
+      volume: sum(volumes),
+      volumes,
+      times: periods.map(({ times }) => times[arc]),
+      ratios: periods.map(({ flows }, p) =>
+        link.capacity < Infinity ? flows[arc] / (link.capacity * hours[p]) : NaN,
+      ),
+      classVolumes: periods[0].volumes.map((_, c) =>
+        sum(periods.map((period) => period.volumes[c][arc])),
+      ),
+    };
+  });
+}
+
+/** Vehicle minutes a day. */
+export function minutesOn(link: LoadedLink): number {
+  return sum(link.volumes.map((volume, p) => volume * link.times[p]));
+}
+
+export function linksLayer({ parameters, model }: Project, links: LoadedLink[]): Layer {
+  const miles = MILES_PER[model.units];
+  const periods = Object.keys(parameters.periods);
+  const real = (name: string, value: (link: LoadedLink) => number): Column =>
+    realColumn(
+      name,
+      links.map((link) => (Number.isFinite(value(link)) ? value(link) : NaN)),
+    );
+  const speed = (link: LoadedLink, minutes: number): number => (60 * link.length) / miles / minutes;
+  const columns = [
+    idColumn(
+      'link_id',
+      links.map((link) => link.id),
+    ),
+    idColumn(
+      'from',
+      links.map((link) => link.from.id),
+    ),
+    idColumn(
+      'to',
+      links.map((link) => link.to.id),
+    ),
+    real('volume', (link) => link.volume),
+    real('count', (link) => link.count),
+    ...periods.map((period, p) => real(`volume_${period}`, (link) => link.volumes[p])),
+    ...Object.keys(parameters.classes).map((name, c) =>
+      real(`volume_${name}`, (link) => link.classVolumes[c]),
+    ),
+    real('speed', (link) =>
+      speed(link, link.volume > 0 ? minutesOn(link) / link.volume : link.freeTime),
+    ),
+    ...periods.map((period, p) => real(`speed_${period}`, (link) => speed(link, link.times[p]))),
+    real('vc', (link) => Math.max(...link.ratios)),
+    ...periods.map((period, p) => real(`vc_${period}`, (link) => link.ratios[p])),
+    textColumn(
+      'name',
+      links.map((link) => link.name),
+    ),
+    textColumn(
+      'facility',
+      links.map((link) => link.facility),
+    ),
+    textColumn(
+      'area_type',
+      links.map((link) => link.areaType),
+    ),
+    real('lanes', (link) => link.lanes),
+    real('length', (link) => link.length / miles),
+    real('free_speed', (link) => speed(link, link.freeTime)),
+    real('capacity', (link) => link.capacity),
+  ];
+  const geometries = links.map(({ shape }): Geometry | null =>
+    shape ? { type: 'LineString', coordinates: shape } : null,
+  );
+  return { ...tableOf(columns), geometries, crs: WGS84 };
+}
+
+export function zonesLayer({ zones, model }: Project, { purposes }: Demand): Layer {
+  const { list, data } = zones;
+  const areas = list.map((zone) => zone.squareMiles / MILES_PER[model.units] ** 2);
+  const density = (name: string): Column => {
+    const { values } = data.columns.find((column) => column.name === name)!;
+    return realColumn(
+      `${name}_density`,
+      areas.map((area, z) => (area > 0 ? Number(values[z]) / area : NaN)),
+    );
+  };
+  const internal = purposes.filter(({ purpose }) => purpose.kind !== 'through');
+  const columns = [
+    idColumn(
+      'zone',
+      list.map((zone) => zone.id),
+    ),
+    ...data.columns.filter(({ name }) => name in model.zones.columns),
+    textColumn(
+      'area_type',
+      list.map((zone) => zone.areaType!),
+    ),
+    realColumn('area', areas),
+    density('population'),
+    density('jobs'),
+    ...internal.flatMap(({ name, purpose, productions, attractions }) => [
+      ...(purpose.kind === 'external'
+        ? []
+        : [realColumn(`${name}_productions`, productions.subarray(0, list.length))]),
+      realColumn(`${name}_attractions`, attractions.subarray(0, list.length)),
+    ]),
+  ];
+  const names = distinctNames(columns.map(({ name }) => name));
+  const geometries = list.map(
+    ({ shape, centre }): Geometry | null =>
+      shape ?? (centre ? { type: 'Point', coordinates: centre } : null),
+  );
+  return {
+    ...tableOf(columns.map((column, c) => ({ ...column, name: names[c] }))),
+    geometries,
+    crs: WGS84,
+  };
+}

@@ -1,0 +1,92 @@
+import type { Problem } from '../../../base/errors.js';
+import { findColumn } from '../../../base/table.js';
+import { countFit } from '../../calibration/count-fit.js';
+import { type Matrix, sum } from '../../core/matrix.js';
+import { MILES_PER } from '../../core/units.js';
+import type { Equilibrium } from '../../highway/frank-wolfe.js';
+import type { RunSummary } from '../../report/summary.js';
+import type { Project } from '../load/project.js';
+import type { Demand } from './demand.js';
+import { type LoadedLink, minutesOn } from './layers.js';
+
+export function summarise(
+  project: Project,
+  demand: Demand,
+  periods: Equilibrium[],
+  links: LoadedLink[],
+  warnings: Problem[],
+): RunSummary {
+  const { parameters, zones, network } = project;
+  const total = (name: string): number => sum(findColumn(zones.data, name)!.values as Float64Array);
+  const milesOn = (some: LoadedLink[]): number =>
+    sum(some.map((link) => link.volume * link.length));
+  const hoursOn = (some: LoadedLink[]): number => sum(some.map(minutesOn)) / 60;
+  const fitOn = (some: LoadedLink[]): RunSummary['counts'] =>
+    countFit(some.filter((link) => link.count > 0));
+  const diagonal = (trips: Matrix): number =>
+    sum(network.centroids.map((_, zone) => trips[zone * (network.centroids.length + 1)]));
+
+  const people = demand.purposes.filter(({ purpose }) => purpose.kind.endsWith('home_based'));
+  const [produced, distributed] = [
+    sum(people.map((p) => p.produced)),
+    sum(people.map((p) => p.distributed)),
+  ];
+  const tables = demand.vehicles.flat();
+  const [vehicles, intrazonal] = [sum(tables.map(sum)), sum(tables.map(diagonal))];
+  const unassigned = sum(periods.flatMap(({ stranded }) => stranded.map(sum)));
+  return {
+    name: project.name,
+    scenario: project.scenario,
+    zones: zones.list.length,
+    stations: project.externals.list.length,
+    links: links.length,
+    households: total('households'),
+    population: total('population'),
+    jobs: total('jobs'),
+    vmt: milesOn(links),
+    vkt: milesOn(links) / MILES_PER.km,
+    vht: hoursOn(links),
+    delay: hoursOn(links) - sum(links.map((link) => link.volume * link.freeTime)) / 60,
+    trips: {
+      produced,
+      undistributed: produced - distributed > 1e-9 * produced ? produced - distributed : 0,
+      by_mode: { car: distributed },
+    },
+    vehicle_trips: {
+      total: vehicles,
+      assigned: vehicles - intrazonal - unassigned,
+      intrazonal,
+      unassigned,
+    },
+    purposes: demand.purposes.map((result) => ({
+      purpose: result.name,
+      kind: result.purpose.kind,
+      produced: result.produced,
+      distributed: result.distributed,
+      intrazonal: result.intrazonal,
+      balance_ratio: result.balanceRatio,
+      mean_minutes: result.meanMinutes,
+      mean_miles: result.meanMiles,
+    })),
+    periods: Object.entries(parameters.periods).map(([period, { label }], p) => ({
+      period,
+      label,
+      vehicle_trips: sum(demand.vehicles[p].map(sum)),
+      vmt: sum(links.map((link) => link.volumes[p] * link.length)),
+      gap: periods[p].gap,
+      iterations: periods[p].iterations,
+    })),
+    facilities: Object.keys(parameters.facilities).flatMap((facility) => {
+      const own = links.filter((link) => link.facility === facility);
+      return own.length > 0
+        ? [{ facility, vmt: milesOn(own), vht: hoursOn(own), counts: fitOn(own) }]
+        : [];
+    }),
+    counts: fitOn(links),
+    feedback: [],
+    warnings: warnings.map((warning) => ({
+      ...warning,
+      file: warning.file && project.files.shortName(warning.file),
+    })),
+  };
+}

@@ -1,0 +1,157 @@
+/** The shape of model.yaml. `docs/model-file.md` explains each setting. */
+import { z } from 'zod';
+import { expression, group, oneOrMore, word } from './schema-parts.js';
+
+export const MODEL_FORMAT = 1;
+
+const fileShape = {
+  file: z.string().min(1).describe('A path from this file; it may use ${VARIABLE}'),
+  layer: word.optional().describe('The layer, sheet or zip member, where there are several'),
+  crs: word
+    .optional()
+    .describe('Its projection, such as EPSG:2284, if it states none or a wrong one'),
+  encoding: word.optional().describe('Its code page, such as windows-1251'),
+  decimal: z.enum(['.', ',']).optional(),
+  header_row: z.int().min(1).optional(),
+  x: word.optional().describe('The column of x coordinates or longitudes'),
+  y: word.optional(),
+  wkt: word.optional().describe('The column of shapes as well-known text'),
+};
+const filter = expression.optional().describe('Keeps the rows where this is true');
+
+const join = group({
+  ...fileShape,
+  filter,
+  as: word.optional().describe('The name that qualifies its columns; the default is the file name'),
+  key: oneOrMore(expression).describe('Its own key columns'),
+  on: oneOrMore(expression).optional().describe('What they match; the default is the id'),
+  optional: z.boolean().default(false).describe('Whether rows may lack a match'),
+});
+
+const tableShape = {
+  ...fileShape,
+  filter,
+  as: word.optional(),
+  join: oneOrMore(join).optional(),
+};
+
+const codes = z
+  .record(z.string(), oneOrMore(word))
+  .optional()
+  .describe('Each name with your codes for it');
+const optional = expression.optional();
+const sided = z
+  .union([expression, group({ ab: expression, ba: expression })], {
+    error: 'must be an expression, or { ab: ..., ba: ... }',
+  })
+  .optional();
+
+const zones = group({
+  ...tableShape,
+  columns: z
+    .object({
+      id: expression,
+      households: expression,
+      population: expression,
+      jobs: expression,
+      workers: optional,
+      retail_jobs: optional,
+      service_jobs: optional,
+      industrial_jobs: optional,
+      name: optional,
+      node: optional.describe('Its centroid node; the default is the id'),
+      area: optional.describe('Square miles or km; the default is measured'),
+      area_type: optional.describe('The default is from density'),
+      terminal_time: optional,
+    })
+    .catchall(expression),
+  codes: group({ area_type: codes }).optional(),
+});
+
+const links = group({
+  ...tableShape,
+  columns: group({
+    id: optional,
+    from: optional.describe('Without from and to, lines join where their ends meet'),
+    to: optional,
+    direction: optional.describe('0 both ways, 1 as drawn, -1 against'),
+    name: sided,
+    facility: sided,
+    area_type: sided,
+    length: sided,
+    lanes: sided.describe('In one direction'),
+    speed: sided,
+    free_time: sided.describe('Minutes; replaces speed'),
+    capacity: sided.describe('An hour, all lanes of one direction'),
+    lane_capacity: sided,
+    alpha: sided,
+    beta: sided,
+    toll: sided,
+    count: sided.describe('Vehicles a day in one direction; empty or 0 for none'),
+    two_way_count: optional.describe('Vehicles a day in both directions together'),
+  }).prefault({}),
+  codes: group({
+    facility: codes,
+    area_type: codes,
+    direction: group({
+      both: oneOrMore(word).optional(),
+      forward: oneOrMore(word).optional(),
+      backward: oneOrMore(word).optional(),
+      closed: oneOrMore(word).optional(),
+    }).optional(),
+  }).optional(),
+});
+
+export const modelSchema = group({
+  format: z.literal(MODEL_FORMAT),
+  name: word.optional(),
+  units: z.enum(['miles', 'km']).describe('Of lengths and speeds, in and out'),
+  preset: z.string().default('basic'),
+  zones,
+  network: group({
+    links,
+    nodes: group({ ...tableShape, columns: group({ id: expression }) }).optional(),
+    connectors: group({
+      generate: z.enum(['none', 'missing', 'all']).optional(),
+      per_zone: z.int().min(1).max(6).default(3),
+    }).prefault({}),
+    snap_metres: z.number().min(0).max(100).default(1),
+    allow_islands: z.boolean().default(false),
+  }),
+  externals: group({
+    ...tableShape,
+    columns: group({
+      id: expression,
+      node: optional,
+      volume: expression.describe('Vehicles a day, both directions together'),
+      through: optional.describe('The part of the volume that also crosses another station'),
+      truck_share: optional,
+    }),
+    through_trips: group({
+      ...fileShape,
+      mapping: word.optional(),
+      matrix: word.optional(),
+    }).optional(),
+  }).optional(),
+  lookups: z
+    .record(z.string(), group({ ...fileShape, filter, key: oneOrMore(expression) }))
+    .default({}),
+  map: group({
+    drive_on: z.enum(['right', 'left']).default('right'),
+    water: group({ ...fileShape, filter }).optional(),
+    places: group({ ...fileShape, filter, columns: group({ name: expression }) }).optional(),
+  }).prefault({}),
+  parameters: z.record(z.string(), z.unknown()).default({}).describe('Overrides to the preset'),
+});
+
+export type ModelSettings = z.output<typeof modelSchema>;
+export type FileSettings = z.output<z.ZodObject<typeof fileShape>> & { filter?: string };
+export type TableSettings = z.output<z.ZodObject<typeof tableShape>> & {
+  columns?: Record<string, string | { ab: string; ba: string } | undefined>;
+  codes?: Record<string, Record<string, string[] | undefined> | undefined>;
+};
+
+/** For editors that complete and check YAML. */
+export function modelJsonSchema(): string {
+  return `${JSON.stringify(z.toJSONSchema(modelSchema, { io: 'input', target: 'draft-7' }), null, 2)}\n`;
+}

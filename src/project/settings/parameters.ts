@@ -1,0 +1,167 @@
+/** Reads a preset and lays the project's overrides on it. */
+import { readdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { numberInText, requireColumn, textsOf } from '../../../base/columns.js';
+import { InputError, type Problem } from '../../../base/errors.js';
+import { packagePath } from '../../../base/package.js';
+import { cellAt, type Column, isNumeric, placeOf, type Table } from '../../../base/table.js';
+import { formatNumber, nameKey, quoted, suggestion } from '../../../base/words.js';
+import { KeyedTable } from '../../core/expression/lookup.js';
+import { readTable } from '../../formats/read.js';
+import { type Parameters, parameterSchema, TABLE_KEYS } from './parameter-schema.js';
+import {
+  isTree,
+  type Path,
+  readYamlLayer,
+  Settings,
+  type SettingsLayer,
+  type Tree,
+} from './settings.js';
+
+/** A lone word in a column of numbers must not make text of the rest. */
+function settingAt(column: Column, row: number): unknown {
+  if (isNumeric(column) || column.values[row] === null) return cellAt(column, row);
+  const number = numberInText(column, column.values[row]);
+  return typeof number === 'number' && !Number.isNaN(number) ? number : column.values[row];
+}
+
+/** A table as nested settings: its keys, then its other columns. */
+function tableLayer(name: string, table: Table): SettingsLayer {
+  const keyColumns = TABLE_KEYS[name].map((key) => requireColumn(table, key));
+  const keyed = new KeyedTable(table, keyColumns, true);
+  const keys = keyColumns.map(textsOf);
+  const rows = Object.create(null) as Tree;
+  for (let row = 0; row < table.rowCount; row++) {
+    const leaf = keys.reduce(
+      (tree, key) => (tree[nameKey(key[row] ?? '')] ??= Object.create(null)) as Tree,
+      rows,
+    );
+    for (const column of table.columns) {
+      if (!keyColumns.includes(column)) leaf[nameKey(column.name)] = settingAt(column, row);
+    }
+  }
+  const locate: SettingsLayer['locate'] = (path) => {
+    const row = keyed.find(path.slice(1, 1 + keys.length).join(', '));
+    return row < 0 ? { file: table.origin?.file } : placeOf(table, row);
+  };
+  return { tree: { [name]: rows }, locate };
+}
+
+/** The layer with each table that it names by file read in. Such a table replaces the earlier one. */
+async function expanded(
+  layer: SettingsLayer,
+  read: (name: string, file: string) => Promise<Table>,
+): Promise<SettingsLayer[]> {
+  const tree = { ...layer.tree };
+  const tables: SettingsLayer[] = [];
+  for (const name of Object.keys(TABLE_KEYS)) {
+    const file = tree[name];
+    if (typeof file !== 'string') continue;
+    tree[name] = null;
+    tables.push(tableLayer(name, await read(name, file)));
+  }
+  return [{ ...layer, tree }, ...tables];
+}
+
+function crossCheck(parameters: Parameters, settings: Settings): Problem[] {
+  const { purposes, periods, classes, time_of_day, facilities, area_types, speeds, defaults } =
+    parameters;
+  const problems: Problem[] = [];
+  const refer = (path: Path, name: string, table: object, what: string): void => {
+    if (Object.hasOwn(table, name)) return;
+    problems.push(
+      settings.problem(
+        path,
+        `There is no ${what} ${quoted(name)}.`,
+        suggestion(name, Object.keys(table)),
+      ),
+    );
+  };
+  refer(['defaults', 'facility'], defaults.facility, facilities, 'facility');
+  refer(['defaults', 'area_type'], defaults.area_type, area_types, 'area type');
+  refer(['facilities'], 'connector', facilities, 'facility');
+  for (const [name, purpose] of Object.entries(purposes)) {
+    refer(['purposes', name, 'class'], purpose.class, classes, 'class');
+    refer(['purposes', name, 'timing'], purpose.timing, time_of_day, 'timing');
+    if (purpose.kind === 'external' && !purpose.attractions) {
+      problems.push(
+        settings.problem(
+          ['purposes', name],
+          `${name} has no attractions.`,
+          'Give an expression over the zones.',
+        ),
+      );
+    }
+  }
+  for (const [timing, shares] of Object.entries(time_of_day)) {
+    for (const period of Object.keys(shares))
+      refer(['time_of_day', timing, period], period, periods, 'period');
+    const total = Object.values(shares).reduce(
+      (sum, share) => sum + share.outbound + share.inbound,
+      0,
+    );
+    if (Math.abs(total - 1) <= 0.011) continue;
+    const message = `The time-of-day shares of ${timing} sum to ${formatNumber(total, 3)}.`;
+    problems.push(
+      settings.problem(
+        ['time_of_day', timing],
+        message,
+        'Make outbound and inbound together sum to 1.',
+      ),
+    );
+  }
+  for (const [facility, row] of Object.entries(speeds)) {
+    refer(['speeds', facility], facility, facilities, 'facility');
+    for (const areaType of Object.keys(row))
+      refer(['speeds', facility, areaType], areaType, area_types, 'area type');
+  }
+  for (const name of Object.keys(classes).filter((other) => Object.hasOwn(periods, other))) {
+    problems.push(
+      settings.problem(['classes', name], `${name} is both a class and a period.`, 'Rename one.'),
+    );
+  }
+  return problems;
+}
+
+export interface ParameterSet {
+  values: Parameters;
+  /** Says where each value was written. */
+  settings: Settings;
+}
+
+export async function loadParameters(
+  preset: string,
+  model: Settings,
+  readOverride: (path: Path, file: string) => Promise<Table>,
+): Promise<ParameterSet> {
+  const presets = readdirSync(packagePath('data', 'presets'));
+  if (!presets.includes(preset)) {
+    throw new InputError(
+      model.problem(
+        ['preset'],
+        `There is no preset ${quoted(preset)}.`,
+        suggestion(preset, presets),
+      ),
+    );
+  }
+  const file = packagePath('data', 'presets', preset, 'preset.yaml');
+  const layers = await expanded(readYamlLayer(file), (_, table) =>
+    readTable(join(dirname(file), table)),
+  );
+  for (const layer of model.layers) {
+    const tree = layer.tree.parameters;
+    if (!isTree(tree)) continue;
+    const overrides: SettingsLayer = {
+      tree,
+      locate: (path) => layer.locate(['parameters', ...path]),
+    };
+    layers.push(
+      ...(await expanded(overrides, (name, table) => readOverride(['parameters', name], table))),
+    );
+  }
+  const settings = new Settings(layers);
+  const values = settings.parse(parameterSchema);
+  const problems = crossCheck(values, settings);
+  if (problems.length > 0) throw new InputError(problems);
+  return { values, settings };
+}

@@ -1,0 +1,124 @@
+/** A run's report: one page with no scripts and no outside files. */
+import { describeProblem } from '../../base/errors.js';
+import { formatNumber } from '../../base/words.js';
+import { type DistanceUnit, MILES_PER } from '../core/units.js';
+import { type Content, htmlTable, Markup, markup } from './html.js';
+import type { RunSummary } from './summary.js';
+
+const STYLE = new Markup(`
+body{font:15px/1.5 system-ui,sans-serif;color:#1d2a33;max-width:860px;margin:40px auto;padding:0 20px}
+h1{margin:0}h2{margin:36px 0 8px;font-size:19px}p{color:#52626d;margin:4px 0 12px}
+table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}
+th,td{padding:5px 8px;text-align:right;border-bottom:1px solid #e1e6e9}
+th{font-size:13px;color:#52626d;vertical-align:bottom}th:first-child,td:first-child{text-align:left}
+dl{display:grid;grid-template-columns:repeat(4,1fr);gap:16px;margin:24px 0}
+dt{font-size:13px;color:#52626d}dd{margin:0;font-size:22px;font-weight:600}
+svg{max-width:460px;display:block;margin:12px auto;font-size:11px;fill:#52626d}li{overflow-wrap:anywhere}`);
+
+const fixed = (value: number | null, decimals = 0): string =>
+  value?.toLocaleString('en-US', {
+    minimumFractionDigits: decimals,
+    maximumFractionDigits: decimals,
+  }) ?? '–';
+const title = (name: string): string => name[0].toUpperCase() + name.slice(1).replaceAll('_', ' ');
+
+interface Counted {
+  volume: number;
+  count: number;
+}
+
+function scatter(pairs: Counted[]): Markup {
+  const largest = pairs.reduce((most, { volume, count }) => Math.max(most, volume, count), 1);
+  const power = 10 ** Math.floor(Math.log10(largest / 5));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power * 5 >= largest)!;
+  const steps = Math.ceil(largest / step);
+  const [x, y] = [
+    (v: number): number => 70 + (370 * v) / (step * steps),
+    (v: number): number => 380 - (370 * v) / (step * steps),
+  ];
+  const grid = Array.from({ length: steps + 1 }, (_, i) => i * step).map(
+    (v) => markup`<path d="M70 ${y(v)}H440M${x(v)} 10V380" stroke="#e1e6e9"/>
+<text x="64" y="${y(v) + 4}" text-anchor="end">${fixed(v)}</text><text x="${x(v)}" y="396" text-anchor="middle">${fixed(v)}</text>`,
+  );
+  const dots = pairs.map(
+    ({ volume, count }) =>
+      markup`<circle cx="${x(count).toFixed(1)}" cy="${y(volume).toFixed(1)}" r="2.5"/>`,
+  );
+  return markup`<svg viewBox="0 0 470 420" role="img" aria-label="Model volume against count">${grid}
+<path d="M70 380L440 10" stroke="#52626d"/><g fill="#176b87" fill-opacity=".55">${dots}</g>
+<text x="255" y="415" text-anchor="middle">Count, vehicles a day</text>
+<text transform="translate(12 195) rotate(-90)" text-anchor="middle">Model, vehicles a day</text></svg>`;
+}
+
+function countsSection(summary: RunSummary, pairs: Counted[]): Content {
+  if (pairs.length === 0) return '';
+  const rows = [...summary.facilities, { facility: 'all', counts: summary.counts }].filter(
+    ({ counts }) => counts.links > 0,
+  );
+  return markup`<h2>Model against counts</h2>
+<p>Each direction is one link. %RMSE is the root mean squared error as a share of the mean count.</p>
+${htmlTable(rows, {
+  Facility: (row) => title(row.facility),
+  'Counted links': (row) => fixed(row.counts.links),
+  'Model ÷ count': (row) => fixed(row.counts.ratio, 2),
+  '%RMSE': (row) => fixed(row.counts.percent_rmse, 1),
+  'R²': (row) => fixed(row.counts.r_squared, 2),
+})}${scatter(pairs)}`;
+}
+
+export function runReport(summary: RunSummary, units: DistanceUnit, counted: Counted[]): string {
+  const distance = (miles: number, decimals = 0): string =>
+    fixed(miles / MILES_PER[units], decimals);
+  const travel = `Vehicle ${units}`;
+  const { vehicle_trips: vehicles, warnings } = summary;
+  const headlines = {
+    Population: fixed(summary.population),
+    Households: fixed(summary.households),
+    Jobs: fixed(summary.jobs),
+    'Person trips': fixed(summary.trips.produced),
+    'Vehicle trips': fixed(vehicles.total),
+    [travel]: distance(summary.vmt),
+    'Vehicle hours': fixed(summary.vht),
+    'Hours of delay': fixed(summary.delay),
+  };
+  const warningList = markup`<h2>Warnings</h2><ul>${warnings.map((warning) => markup`<li>${describeProblem(warning)}</li>`)}</ul>`;
+  return markup`<!doctype html>
+<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
+<title>${summary.name}: ${summary.scenario}</title><style>${STYLE}</style>
+<h1>${summary.name}</h1>
+<p>Scenario ${summary.scenario}, an average weekday. ${formatNumber(summary.zones)} zones, ${summary.stations} external stations and ${formatNumber(summary.links)} links.</p>
+<dl>${Object.entries(headlines).map(([name, value]) => markup`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
+<h2>Trips by purpose</h2>
+<p>Home-based and non-home-based purposes count people; the others count vehicles. Minutes are door to door at free flow.</p>
+${htmlTable(
+  summary.purposes.filter((row) => row.produced > 0),
+  {
+    Purpose: (row) => title(row.purpose),
+    Produced: (row) => fixed(row.produced),
+    Distributed: (row) => fixed(row.distributed),
+    'Within a zone': (row) => `${fixed((100 * row.intrazonal) / row.produced, 1)}%`,
+    'Mean minutes': (row) => fixed(row.mean_minutes, 1),
+    [`Mean ${units}`]: (row) => distance(row.mean_miles, 1),
+  },
+)}
+<h2>Traffic by period</h2>
+<p>${fixed(vehicles.assigned)} vehicle trips were assigned, ${fixed(vehicles.intrazonal)} stayed within a zone and ${fixed(vehicles.unassigned)} had no path.</p>
+${htmlTable(summary.periods, {
+  Period: (row) => row.label,
+  'Vehicle trips': (row) => fixed(row.vehicle_trips),
+  [travel]: (row) => distance(row.vmt),
+  Iterations: (row) => row.iterations,
+  'Relative gap': (row) => row.gap.toExponential(1),
+})}
+<h2>Traffic by facility</h2>
+${htmlTable(summary.facilities, {
+  Facility: (row) => title(row.facility),
+  [travel]: (row) => distance(row.vmt),
+  'Vehicle hours': (row) => fixed(row.vht),
+  [units === 'km' ? 'Mean km/h' : 'Mean mph']: (row) =>
+    row.vht > 0 ? distance(row.vmt / row.vht, 1) : '–',
+})}
+${countsSection(summary, counted)}${warnings.length > 0 ? warningList : ''}
+</html>
+`.text;
+}

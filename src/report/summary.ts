@@ -1,0 +1,48 @@
+import type { Problem } from '../../base/errors.js';
+import type { CountFit } from '../calibration/count-fit.js';
+
+/** A run's totals: `summary.json`, and what `run --json` prints. Trips and travel are a day's. */
+export interface RunSummary {
+  name: string;
+  scenario: string;
+  zones: number;
+  stations: number;
+  links: number;
+  households: number;
+  population: number;
+  jobs: number;
+  /** Vehicle miles, kilometres and hours on all links, connectors included. */
+  vmt: number;
+  vkt: number;
+  vht: number;
+  /** Vehicle hours beyond free flow. */
+  delay: number;
+  /** Person trips within the region. `produced` is the modes' sum plus `undistributed`. */
+  trips: { produced: number; undistributed: number; by_mode: Record<string, number> };
+  /** `total` is the sum of the other three. */
+  vehicle_trips: { total: number; assigned: number; intrazonal: number; unassigned: number };
+  purposes: {
+    purpose: string;
+    kind: string;
+    produced: number;
+    distributed: number;
+    intrazonal: number;
+    /** Productions ÷ attractions before balancing. */
+    balance_ratio: number;
+    mean_minutes: number;
+    mean_miles: number;
+  }[];
+  periods: {
+    period: string;
+    label: string;
+    vehicle_trips: number;
+    vmt: number;
+    gap: number;
+    iterations: number;
+  }[];
+  facilities: { facility: string; vmt: number; vht: number; counts: CountFit }[];
+  counts: CountFit;
+  /** One for each feedback loop; the basic preset makes a single pass, so it has none. */
+  feedback: { loop: number; change: number }[];
+  warnings: Problem[];
+}

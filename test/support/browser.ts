@@ -1,0 +1,36 @@
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { delimiter, dirname, join } from 'node:path';
+import { chromium } from 'playwright-core';
+
+const FLAGS = [
+  '--use-gl=angle',
+  '--use-angle=swiftshader',
+  '--enable-unsafe-swiftshader',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+  '--disable-quic',
+  '--no-first-run',
+];
+
+/** The Chromium in node_modules on Linux x64; elsewhere, or with CHROME set, an installed one. */
+export async function launchBrowser() {
+  if (process.env.CHROME)
+    return chromium.launch({ executablePath: process.env.CHROME, args: FLAGS });
+  if (process.platform !== 'linux' || process.arch !== 'x64')
+    return chromium.launch({ channel: 'chrome', args: FLAGS });
+  const bundled = await import('@sparticuz/chromium');
+  const executablePath = await bundled.default.executablePath();
+  // The package also carries the few system libraries that a bare machine lacks.
+  let folder = dirname(createRequire(import.meta.url).resolve('@sparticuz/chromium'));
+  while (!existsSync(join(folder, 'bin'))) folder = dirname(folder);
+  const libraries = join(await bundled.inflate(join(folder, 'bin', 'al2023.tar.br')), 'lib');
+  const path = [process.env.LD_LIBRARY_PATH, libraries].filter(Boolean).join(delimiter);
+  const fonts = existsSync('/etc/fonts') ? '/etc/fonts' : join(dirname(executablePath), 'fonts');
+  return chromium.launch({
+    executablePath,
+    args: FLAGS,
+    env: { ...process.env, LD_LIBRARY_PATH: path, FONTCONFIG_PATH: fonts },
+  });
+}
