@@ -132,9 +132,12 @@ function unzip(path: string): Map<string, Uint8Array> {
 
 function chooseDataset(path: string, names: string[], layer: string | undefined): string {
   const inside = names.map((name) => name.replace(/(\.gdb)\/.*/i, '$1'));
-  const shapes = inside.filter((name) => extensionOf(name) === '.shp').map(stemOf);
+  const shapes = inside
+    .filter((name) => extensionOf(name) === '.shp')
+    .map((name) => nameKey(stemOf(name)));
   const all = [...new Set(inside)].filter(
-    (name) => DATASET.test(name) && !(/\.dbf$/i.test(name) && shapes.includes(stemOf(name))),
+    (name) =>
+      DATASET.test(name) && !(/\.dbf$/i.test(name) && shapes.includes(nameKey(stemOf(name)))),
   );
   const answersTo = (name: string): boolean =>
     [name, basename(name), stemOf(name)].some((form) => nameKey(form) === nameKey(layer ?? ''));

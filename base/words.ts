@@ -56,8 +56,3 @@ export function suggestion(name: string, valid: readonly string[]): string {
   if (nearest !== undefined) return `Did you mean ${quoted(nearest)}?`;
   return valid.length > 0 ? `Use one of: ${listed(valid, 30)}.` : 'There are none to choose from.';
 }
-
-/** Text made safe to stand in HTML or XML, as content or as an attribute's value. */
-export function escapeMarkup(text: string): string {
-  return text.replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
-}

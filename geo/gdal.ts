@@ -57,6 +57,8 @@ function load(): Promise<Gdal> {
   return start({
     // Its loader takes only a path relative to the working folder.
     path: relative(process.cwd(), folder) || '.',
+    // The Arrow path of GDAL 3.8 fails on features that have no shape.
+    env: { OGR2OGR_USE_ARROW_API: 'NO' },
     logHandler: () => undefined,
     errorHandler: (line: string) => complaints.push(line),
   });

@@ -1,5 +1,6 @@
 import {
   type GeoJSONSource,
+  LngLatBounds,
   Map as MapLibre,
   NavigationControl,
   ScaleControl,
@@ -27,6 +28,11 @@ export interface MapEvents {
 
 const PANEL_PIXELS = 324;
 
+function wholeExtent({ layers }: RunInfo): LngLatBounds | undefined {
+  const boxes = [layers.zones.bounds, layers.links.bounds].filter((box) => box !== null);
+  return boxes.length > 0 ? new LngLatBounds(boxes[0]).extend(boxes.at(-1)!) : undefined;
+}
+
 /** One run on a MapLibre map. */
 export class ResultMap {
   readonly map: MapLibre;
@@ -42,9 +48,7 @@ export class ResultMap {
     const map = (this.map = new MapLibre({
       container,
       hash: 'map',
-      bounds: shared
-        ? undefined
-        : (run.layers.zones.bounds ?? run.layers.links.bounds ?? undefined),
+      bounds: shared ? undefined : wholeExtent(run),
       fitBoundsOptions: {
         padding: { top: 20, right: 20, bottom: 20, left: left + 20 },
         maxZoom: 15,

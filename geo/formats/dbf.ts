@@ -149,7 +149,11 @@ function realText(value: number): string {
 }
 
 function storedCells(column: Column, rowCount: number): { type: string; cells: string[] } {
-  const as = (type: string, empty: string, text: (cell: string | number | boolean) => string) => ({
+  const as = (
+    type: string,
+    empty: string,
+    text: (cell: string | number | boolean) => string,
+  ): ReturnType<typeof storedCells> => ({
     type,
     cells: Array.from({ length: rowCount }, (_, row) => {
       const cell = cellAt(column, row);

@@ -40,7 +40,7 @@ function shapeOf(feature: Feature, header: HeaderMeta, file: string): Geometry |
     const remedy = 'Convert its curves to straight segments in your GIS.';
     throw new InputError({ file, message: 'It holds curved or 3D surface shapes.', remedy });
   }
-  let shape = fromGeometry(stored, header.geometryType) as Geometry;
+  let shape = fromGeometry(stored, header.geometryType);
   if (stored.mLength() > 0 || stored.parts(0)?.mLength()) {
     shape = mapPositions(shape, ([x, y, z]) => (z === null ? [x, y] : [x, y, z]));
   }

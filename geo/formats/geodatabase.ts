@@ -1,13 +1,38 @@
 /** GeoPackage and File Geodatabase, through GDAL, with FlatGeobuf as the go-between. */
 import { InputError } from '../../base/errors.js';
 import { type Source, stemOf } from '../../base/source.js';
-import { type Column, distinctNames, findColumn } from '../../base/table.js';
-import { escapeMarkup, listed, nameKey, quoted, suggestion } from '../../base/words.js';
+import { type Column, countingOrigin, distinctNames } from '../../base/table.js';
+import { listed, nameKey, quoted, suggestion } from '../../base/words.js';
 import { crsOfLayer, type GdalLayerInfo, type OpenDataset, withDataset } from '../gdal.js';
 import type { Dataset, Layer } from '../layer.js';
 import { decodeFlatGeobuf, encodeFlatGeobuf } from './flatgeobuf.js';
 
 const FID_COPY = 'desireline_fid';
+const COLUMN_TYPES: Partial<Record<string, Column['type']>> = {
+  Integer: 'integer',
+  Integer64: 'integer',
+  Real: 'real',
+  Date: 'date',
+  DateTime: 'datetime',
+};
+
+/** A name as OGR SQL quotes it. Its lexer has no escape for a backslash that ends a name. */
+function sqlName(name: string): string {
+  return `"${name.replace(/\\(?="|$)/g, '_').replaceAll('"', '\\"')}"`;
+}
+
+/** GDAL writes no FlatGeobuf file at all for a layer without features. */
+function emptyDataset({ fields }: GdalLayerInfo, file: string): Dataset {
+  const columns = fields.map(({ name, type }): Column => {
+    const ours = COLUMN_TYPES[type] ?? 'text';
+    return {
+      name,
+      type: ours,
+      values: ours === 'integer' || ours === 'real' ? new Float64Array() : [],
+    } as Column;
+  });
+  return { rowCount: 0, columns, geometries: [], origin: countingOrigin(file, 'feature', 0) };
+}
 
 export async function extractLayer(
   open: OpenDataset,
@@ -15,6 +40,7 @@ export async function extractLayer(
   file: string,
   selection: string[] = [layer.name],
 ): Promise<Dataset> {
+  if (layer.featureCount === 0) return emptyDataset(layer, file);
   const written = await open.translate([
     ...['-f', 'FlatGeobuf', '-lco', 'SPATIAL_INDEX=NO', '-nln', 'data'],
     ...['-nlt', 'GEOMETRY', '-nlt', 'CONVERT_TO_LINEAR', '-mapFieldType', 'Time=String'],
@@ -61,9 +87,9 @@ export async function readGeodatabase(source: Source, wanted?: string): Promise<
     const layer = chooseLayer(open.layers, wanted, file);
     // A feature id with a name of its own, such as OBJECTID or TAZ, may be the user's key.
     const key = /^fid(_\d+)?$/i.test(layer.fidColumnName ?? '') ? undefined : layer.fidColumnName;
-    const name = layer.name.replace(/["\\]/g, '\\$&');
-    const query = `SELECT CAST("${key?.replace(/["\\]/g, '\\$&')}" AS bigint) AS ${FID_COPY}, * FROM "${name}"`;
-    const selection = key ? ['-dialect', 'OGRSQL', '-sql', query] : undefined;
+    const query =
+      key && `SELECT CAST(${sqlName(key)} AS bigint) AS ${FID_COPY}, * FROM ${sqlName(layer.name)}`;
+    const selection = query ? ['-dialect', 'OGRSQL', '-sql', query] : undefined;
     const dataset = await extractLayer(open, layer, file, selection);
     const columns = dataset.columns.map((column): Column => {
       if (key && column.name === FID_COPY) return { ...column, name: key };
@@ -76,41 +102,21 @@ export async function readGeodatabase(source: Source, wanted?: string): Promise<
   });
 }
 
-/** FlatGeobuf has no date type, so a GDAL virtual layer restores it on the way. */
-function virtualLayer(layer: Layer, names: string[]): string {
-  const fields = layer.columns.map((column, c) => {
-    const types = {
-      integer: column.values.some((v) => Math.abs(Number(v)) >= 2 ** 31) ? 'Integer64' : 'Integer',
-      boolean: 'Integer" subtype="Boolean',
-      real: 'Real',
-      text: 'String',
-      date: 'Date',
-      datetime: 'DateTime',
-      binary: 'Binary',
-    };
-    return `<Field name="${escapeMarkup(names[c])}" src="c${c}" type="${types[column.type]}"/>`;
-  });
-  const from = '<SrcDataSource relativeToVRT="1">data.fgb</SrcDataSource>';
-  return `<OGRVRTDataSource><OGRVRTLayer name="data">${from}${fields.join('')}</OGRVRTLayer></OGRVRTDataSource>`;
-}
-
 export async function encodeGeoPackage(layer: Layer, file: string): Promise<Uint8Array> {
   const names = distinctNames(layer.columns.map((column) => column.name));
-  const unused = (name: string): string => {
-    let copy = 2;
-    while (findColumn(layer, `${name}_${copy}`)) copy++;
-    return findColumn(layer, name) ? `${name}_${copy}` : name;
-  };
+  const unused = (name: string): string => distinctNames([...names, name]).at(-1)!;
+  // FlatGeobuf has no date type, so a query restores it on the way.
+  const fields = layer.columns.map(
+    ({ type }, c) => `${type === 'date' ? `CAST(c${c} AS date)` : `c${c}`} AS ${sqlName(names[c])}`,
+  );
   const columns = layer.columns.map((column, c) => ({ ...column, name: `c${c}` }));
-  const files = new Map<string, Uint8Array | string>([
-    ['data.fgb', encodeFlatGeobuf({ ...layer, columns }, 'data')],
-    ['data.vrt', virtualLayer(layer, names)],
-  ]);
+  const files = new Map([['data.fgb', encodeFlatGeobuf({ ...layer, columns }, 'data')]]);
   const title = stemOf(file).replace(/^(?=gpkg|sqlite_|[^\p{L}\d_]|$)/iu, 'layer_');
   const remedy = 'Write a FlatGeobuf file instead.';
-  const written = await withDataset({ file, remedy, main: 'data.vrt', files }, (open) =>
+  const written = await withDataset({ file, remedy, main: 'data.fgb', files }, (open) =>
     open.translate([
       ...['-f', 'GPKG', '-nln', title, '-unsetFid'],
+      ...['-dialect', 'OGRSQL', '-sql', `SELECT ${fields.join(', ') || '*'} FROM data`],
       ...['-lco', `FID=${unused('fid')}`, '-lco', `GEOMETRY_NAME=${unused('geom')}`],
     ]),
   );

@@ -34,7 +34,8 @@ export function balance(
   const rowFactors = new Float64Array(height);
   const columnFactors = Float64Array.from(columnTargets);
   const reach = new Float64Array(width);
-  let [error, worstColumn] = [0, -1];
+  let error: number;
+  let worstColumn: number;
   for (let iteration = 1; ; iteration++) {
     reach.fill(0);
     for (let i = 0; i < height; i++) {

@@ -1,5 +1,3 @@
-import { escapeMarkup } from '../../base/words.js';
-
 /** Markup that is safe to place in a page. Only `markup` makes it. */
 export class Markup {
   constructor(readonly text: string) {}
@@ -9,7 +7,9 @@ export type Content = Markup | string | number | Content[];
 
 function rendered(content: Content): string {
   if (Array.isArray(content)) return content.map(rendered).join('');
-  return content instanceof Markup ? content.text : escapeMarkup(`${content}`);
+  return content instanceof Markup
+    ? content.text
+    : `${content}`.replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
 }
 
 /** A template in which everything interpolated is escaped, unless it is markup already. */

@@ -1,7 +1,10 @@
-import { existsSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { delimiter, dirname, join } from 'node:path';
+import { brotliDecompressSync } from 'node:zlib';
 import { chromium } from 'playwright-core';
+import { folderWith } from './files.js';
 
 const FLAGS = [
   '--use-gl=angle',
@@ -25,7 +28,11 @@ export async function launchBrowser() {
   // The package also carries the few system libraries that a bare machine lacks.
   let folder = dirname(createRequire(import.meta.url).resolve('@sparticuz/chromium'));
   while (!existsSync(join(folder, 'bin'))) folder = dirname(folder);
-  const libraries = join(await bundled.inflate(join(folder, 'bin', 'al2023.tar.br')), 'lib');
+  const unpacked = folderWith();
+  execFileSync('tar', ['-x', '-C', unpacked], {
+    input: brotliDecompressSync(readFileSync(join(folder, 'bin', 'al2023.tar.br'))),
+  });
+  const libraries = join(unpacked, 'lib');
   const path = [process.env.LD_LIBRARY_PATH, libraries].filter(Boolean).join(delimiter);
   const fonts = existsSync('/etc/fonts') ? '/etc/fonts' : join(dirname(executablePath), 'fonts');
   return chromium.launch({

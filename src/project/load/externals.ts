@@ -4,6 +4,7 @@ import { realColumn, type Table, takeRows } from '../../../base/table.js';
 import { formatNumber, listed, nameKey, quoted, suggestion } from '../../../base/words.js';
 import { compareIds, IdIndex } from '../../core/ids.js';
 import type { Matrix } from '../../core/matrix.js';
+import { throughTrips } from '../../demand/through.js';
 import { readMatrixSource } from '../../formats/read.js';
 import type { ModelSettings } from '../settings/model-schema.js';
 import type { LoadContext } from './context.js';
@@ -22,9 +23,12 @@ export interface Externals {
   list: Station[];
   /** By station: volume, through and truck_share. */
   data: Table;
-  /** By pair of stations: the pattern of through trips. */
-  seed?: Matrix;
+  /** By pair of stations: vehicles a day that pass through the region. */
+  throughTrips: Matrix;
 }
+
+/** Counted volumes never pair exactly; a miss this small is shared between the two ends. */
+const PAIRING_TOLERANCE = 0.02;
 
 type SeedSettings = NonNullable<NonNullable<ModelSettings['externals']>['through_trips']>;
 
@@ -90,6 +94,7 @@ export async function loadExternals(context: LoadContext): Promise<Externals | u
         rowCount: 0,
         columns: ['volume', 'through', 'truck_share'].map((name) => realColumn(name, [])),
       },
+      throughTrips: new Float64Array(),
     };
   const { scope, geometries } = await loadTable(context, ['externals'], spec);
   const mapping = new Mapping(context, ['externals'], spec, scope);
@@ -155,5 +160,14 @@ export async function loadExternals(context: LoadContext): Promise<Externals | u
       place: mapping.place(row),
     };
   });
-  return { list, data: { ...takeRows(mapping.table, rows), columns }, seed };
+  const fit = throughTrips(columns[1].values, seed);
+  if (fit.error > PAIRING_TOLERANCE) {
+    problems.error({
+      ...list[fit.worstColumn].place,
+      message: `The through volumes cannot be paired: station ${ids[fit.worstColumn]} misses its own by ${formatNumber(100 * fit.error, 1)}%.`,
+      remedy:
+        "Each through trip crosses two stations, so a station's partners must be able to take its volume.",
+    });
+  }
+  return { list, data: { ...takeRows(mapping.table, rows), columns }, throughTrips: fit.trips };
 }

@@ -49,7 +49,7 @@ function sideLinks(
   const numbers = (
     field: string,
     otherwise?: (row: number) => number,
-    needed = (_: number): boolean => true,
+    needed: (row: number) => boolean = () => true,
   ): Float64Array => {
     const given = mapping.numbers(field, { optional: true });
     const values = given?.slice() ?? new Float64Array(mapping.table.rowCount).fill(NaN);

@@ -3,7 +3,6 @@ import type { Geometry } from 'geojson';
 import { InputError } from '../../../base/errors.js';
 import { stemOf } from '../../../base/source.js';
 import { placeOf, takeRows } from '../../../base/table.js';
-import { counted, listed } from '../../../base/words.js';
 import { type Dataset, WGS84 } from '../../../geo/layer.js';
 import { reproject } from '../../../geo/projection.js';
 import { compoundKeys, KeyedTable } from '../../core/expression/lookup.js';
@@ -106,15 +105,17 @@ function checkMatches(
     }));
   }
   const used = new Set(join.matches);
-  const spare = compoundKeys(join.keyed.keys).flatMap((key, row) =>
-    used.has(row) ? [] : [key ?? `(${placeOf(table, row).at})`],
+  const keys = compoundKeys(join.keyed.keys);
+  // Households in a row that matches no zone would vanish from the model.
+  problems.each(
+    [...keys.keys()].filter((row) => !used.has(row)),
+    (row) => ({
+      ...placeOf(table, row),
+      message: `${join.spec.key.join(', ')} ${keys[row] ?? '(empty)'} matches nothing in ${main.origin?.file}, so the row would go unused.`,
+      remedy: 'Correct the key, or leave the row out with a `filter` on the join.',
+    }),
+    join.spec.optional ? problems.warn : problems.error,
   );
-  if (spare.length === 0) return;
-  problems.warn({
-    file,
-    message: `${counted(spare.length, 'row')} matched nothing in ${main.origin?.file} and went unused: ${listed(spare)}.`,
-    remedy: 'Correct the keys, or leave the rows out with a `filter` on the join.',
-  });
 }
 
 export async function loadTable(

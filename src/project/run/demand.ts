@@ -6,7 +6,6 @@ import { addBothWays, type Matrix, sum } from '../../core/matrix.js';
 import type { OnProgress } from '../../core/progress.js';
 import { balanceTripEnds, type TripEnds } from '../../demand/generation.js';
 import { type Distribution, gravity } from '../../demand/gravity.js';
-import { throughTrips } from '../../demand/through.js';
 import { dailyShares } from '../../demand/time-of-day.js';
 import type { Project } from '../load/project.js';
 import type { Purpose } from '../settings/parameter-schema.js';
@@ -68,10 +67,7 @@ function reportFit(
   if (fit.error <= NOTABLE_MISS) return;
   warn({
     message: `${name} trips could not be balanced: zone ${ids[fit.worstColumn]} misses its total by ${formatNumber(100 * fit.error, 1)}%.`,
-    remedy:
-      name === 'through'
-        ? 'Check that the other stations can take its through volume.'
-        : 'Look for islands, or raise `distribution.max_iterations`.',
+    remedy: 'Look for islands, or raise `distribution.max_iterations`.',
   });
 }
 
@@ -108,21 +104,14 @@ export function runDemand(
   const [periodNames, classNames] = [Object.keys(periods), Object.keys(classes)];
   const vehicles = periodNames.map(() => classNames.map(() => new Float64Array(ids.length ** 2)));
   const crossings = findColumn(project.externals.data, 'through')!.values as Float64Array;
-  const through = throughTrips(crossings, project.externals.seed);
-  reportFit(
-    'through',
-    through,
-    crossings.map((volume) => volume / 2),
-    ids.slice(project.zones.list.length),
-    warn,
-  );
 
   const results = Object.entries(purposes).map(([name, purpose], index, all): PurposeResult => {
     onProgress?.({ step: 'Distributing trips', fraction: index / all.length, detail: name });
     const raw = project.tripEnds.get(name)!;
     const ends = balanceTripEnds(raw, purpose.kind === 'non_home_based');
     let trips: Matrix;
-    if (purpose.kind === 'through') trips = throughShare(through.trips, crossings, raw.productions);
+    if (purpose.kind === 'through')
+      trips = throughShare(project.externals.throughTrips, crossings, raw.productions);
     else {
       const options = {
         tolerance: distribution.tolerance,

@@ -48,7 +48,7 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
     const start = performance.now();
     const result = await action();
     timings[name] = Math.round(performance.now() - start) / 1000;
-    while (told < problems.warnings.length) options.warn?.(problems.warnings[told++]);
+    for (; told < problems.warnings.length; told++) options.warn?.(problems.warnings[told]);
     // Lets signal handlers and timers run between long computations.
     await new Promise(setImmediate);
     return result;

@@ -5,7 +5,7 @@ import { numberInText, requireColumn, textsOf } from '../../../base/columns.js';
 import { InputError, type Problem } from '../../../base/errors.js';
 import { packagePath } from '../../../base/package.js';
 import { cellAt, type Column, isNumeric, placeOf, type Table } from '../../../base/table.js';
-import { formatNumber, nameKey, quoted, suggestion } from '../../../base/words.js';
+import { formatNumber, nameKey, nearestName, quoted, suggestion } from '../../../base/words.js';
 import { KeyedTable } from '../../core/expression/lookup.js';
 import { readTable } from '../../formats/read.js';
 import { type Parameters, parameterSchema, TABLE_KEYS } from './parameter-schema.js';
@@ -123,6 +123,28 @@ function crossCheck(parameters: Parameters, settings: Settings): Problem[] {
   return problems;
 }
 
+/** A new row that sets only a value or two is more likely a misspelt override than an addition. */
+function requireKnownRows(preset: Tree, settings: Settings): void {
+  const slips = Object.keys(TABLE_KEYS).flatMap((table) => {
+    const [known, rows] = [preset[table], settings.tree[table]];
+    if (!isTree(known) || !isTree(rows)) return [];
+    return Object.keys(rows).flatMap((row) => {
+      const near = Object.hasOwn(known, row) ? undefined : nearestName(row, Object.keys(known));
+      const size = (tree: unknown): number => Object.keys(tree as Tree).length;
+      if (near === undefined || size(rows[row]) >= size(known[near]) / 2) return [];
+      const message = `The table ${table} has no row ${quoted(row)}.`;
+      return [
+        settings.problem(
+          [table, row],
+          message,
+          `Did you mean ${quoted(near)}? A new row needs all its columns.`,
+        ),
+      ];
+    });
+  });
+  if (slips.length > 0) throw new InputError(slips);
+}
+
 export interface ParameterSet {
   values: Parameters;
   /** Says where each value was written. */
@@ -148,6 +170,7 @@ export async function loadParameters(
   const layers = await expanded(readYamlLayer(file), (_, table) =>
     readTable(join(dirname(file), table)),
   );
+  const presetTree = new Settings(layers).tree;
   for (const layer of model.layers) {
     const tree = layer.tree.parameters;
     if (!isTree(tree)) continue;
@@ -160,6 +183,7 @@ export async function loadParameters(
     );
   }
   const settings = new Settings(layers);
+  requireKnownRows(presetTree, settings);
   const values = settings.parse(parameterSchema);
   const problems = crossCheck(values, settings);
   if (problems.length > 0) throw new InputError(problems);

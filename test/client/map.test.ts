@@ -1,0 +1,165 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { serve } from '../../server/server.js';
+import { writeDemo } from '../../src/demo/demo.js';
+import { readRunLayer } from '../../src/index.js';
+import { launchBrowser } from '../support/browser.js';
+import { folderWith } from '../support/files.js';
+import { results, village } from '../support/projects.js';
+
+const demo = folderWith();
+const cleanups = [];
+let browser, run, complaints;
+
+beforeAll(async () => {
+  await writeDemo(demo);
+  [run, browser] = [await results(demo), await launchBrowser()];
+});
+afterEach(() => Promise.all(cleanups.splice(0).map((cleanup) => cleanup())));
+afterAll(() => browser?.close());
+
+async function open(project, hash = '', options = {}) {
+  const server = await serve(project, { port: 0, ...options });
+  const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
+  cleanups.push(() => page.close().then(server.close));
+  complaints = [];
+  page.on('pageerror', (error) => complaints.push(error.message));
+  page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
+  await page.goto(`${server.url}/#${hash}`);
+  return page;
+}
+const eventually = (value) => expect.poll(value, { timeout: 60_000, interval: 200 });
+const drawn = (page, layer) =>
+  page.evaluate(
+    (id) =>
+      window.map?.getLayer(id) && window.map.loaded()
+        ? window.map
+            .queryRenderedFeatures({ layers: [id] })
+            .map((f) => ({ id: f.id, ...f.properties, ...f.state }))
+        : [],
+    layer,
+  );
+const withCommas = (value) => Math.round(value).toLocaleString('en-US');
+
+test('the demo draws its links, changes period, and inspects the direction that is clicked', async () => {
+  const page = await open(demo);
+  await eventually(
+    async () => (await drawn(page, 'bands')).filter(({ width }) => width > 0).length,
+  ).toBeGreaterThan(2000);
+  expect(
+    (await drawn(page, 'bands')).filter(({ id }) => run.links[id].facility === 'connector'),
+  ).toEqual([]);
+
+  const ids = [...run.links.keys()].filter((id) => run.links[id].name === 'Market Street Bridge');
+  const widthRatio = () =>
+    page.evaluate(
+      (both) =>
+        both
+          .map(
+            (id) => window.map.getFeatureState({ source: 'links', sourceLayer: 'links', id }).width,
+          )
+          .reduce((a, b) => a / b),
+      ids,
+    );
+  expect(await widthRatio()).toBeCloseTo(run.links[ids[0]].volume / run.links[ids[1]].volume, 6);
+  await page.getByLabel('Period').selectOption('am');
+  await eventually(widthRatio).toBeCloseTo(
+    run.links[ids[0]].volume_am / run.links[ids[1]].volume_am,
+    6,
+  );
+  expect(await page.getByLabel('Legend').innerText()).toContain('Vehicles each way, morning');
+
+  const { geometries } = await readRunLayer(demo, 'links');
+  const line = geometries[ids[0]].coordinates;
+  await page.evaluate(
+    (center) => void window.map.jumpTo({ center, zoom: 15 }),
+    line[line.length >> 1],
+  );
+  await eventually(async () => (await drawn(page, 'values')).map(({ text }) => text)).toContain(
+    withCommas(run.links[ids[0]].volume_am),
+  );
+  // Traffic keeps right, so the eastbound band is south of the centre line.
+  const eastFirst = line.at(-1)[0] > line[0][0] ? ids : ids.toReversed();
+  for (const [id, y, heading] of [
+    [eastFirst[0], 405, 'Eastbound'],
+    [eastFirst[1], 395, 'Westbound'],
+  ]) {
+    await page.mouse.click(640, y);
+    await eventually(() => page.getByLabel('Inspector').innerText()).toMatch(
+      new RegExp(`Market Street Bridge\\s+${heading}[^]*${withCommas(run.links[id].volume)}`),
+    );
+  }
+
+  expect(page.url()).toMatch(/map=15\/.*period=am&selected=links\/\d+/);
+  await page.reload();
+  await eventually(() => page.getByLabel('Inspector').innerText()).toContain('Westbound');
+  expect(await page.getByLabel('Period').inputValue()).toBe('am');
+  expect(complaints).toEqual([]);
+});
+
+test('zones shade by any column, the keyboard inspects one, and a layer downloads', async () => {
+  const page = await open(demo, 'view=zones');
+  await page.getByLabel('Shade by').selectOption('area_type');
+  await eventually(
+    async () =>
+      new Set((await drawn(page, 'zones')).map((zone) => `${zone.area_type} ${zone.colour}`)).size,
+  ).toBe(4);
+  await page.locator('canvas').press('Enter');
+  await eventually(() => page.getByLabel('Inspector').innerText()).toMatch(/Zone \d+/);
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByLabel('Download zones').click(),
+  ]);
+  expect(download.suggestedFilename()).toBe('base-zones.gpkg');
+  await page.getByLabel('Counts').check();
+  await eventually(() => page.getByRole('status').innerText()).toContain('no counts');
+});
+
+test("counts are coloured by their error, and users' text stays text", async () => {
+  const name = '<img src=x onerror=alert(1)>';
+  const folder = village((model) =>
+    Object.assign(model.network.links.columns, {
+      name: `'${name}'`,
+      count: { ab: 'if(ID == 4, 10, 0)', ba: 'if(ID == 4, 90000, 0)' },
+    }),
+  );
+  await results(folder);
+  const page = await open(folder, 'view=counts&selected=links/6');
+  const banded = async () =>
+    Object.fromEntries(
+      (await drawn(page, 'bands'))
+        .filter(({ width }) => width > 0)
+        .map(({ id, colour }) => [id, colour]),
+    );
+  await eventually(banded).toEqual({ 6: '#b8420f', 7: '#1f5b99' });
+  expect(await page.getByLabel('Inspector').getByRole('heading').innerText()).toBe(name);
+});
+
+test('a project with no runs says what to do', async () => {
+  const page = await open(village());
+  await eventually(() => page.getByRole('status').innerText()).toContain('desireline run');
+});
+
+test('a basemap goes underneath, and a broken one does not stop the map', async () => {
+  const style = { version: 8, sources: {}, layers: [{ id: 'land', type: 'background' }] };
+  const mock = createServer((request, response) => {
+    response
+      .writeHead(request.url === '/style.json' ? 200 : 404, { 'Access-Control-Allow-Origin': '*' })
+      .end(JSON.stringify(style));
+  });
+  await once(mock.listen(0, '127.0.0.1'), 'listening');
+  cleanups.push(() => mock.close().closeAllConnections());
+  for (const [file, first] of [
+    ['style.json', 'basemap-land'],
+    ['gone.json', 'zones'],
+  ]) {
+    const page = await open(demo, '', {
+      basemap: `http://127.0.0.1:${mock.address().port}/${file}`,
+    });
+    await eventually(async () => (await drawn(page, 'bands')).some(({ width }) => width > 0)).toBe(
+      true,
+    );
+    expect(await page.evaluate(() => window.map.getLayersOrder()[0])).toBe(first);
+  }
+});

@@ -1,0 +1,56 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { kinks } from '@turf/turf';
+import { expect, test } from 'vitest';
+import { writeDemo } from '../../../src/demo/demo.js';
+import { checkProject, readLayer } from '../../../src/index.js';
+import { folderWith, refusal } from '../../support/files.js';
+import { results } from '../../support/projects.js';
+
+async function demo(options) {
+  const folder = folderWith();
+  await writeDemo(folder, options);
+  return folder;
+}
+const contents = (folder) =>
+  readdirSync(join(folder, 'inputs')).map((name) =>
+    readFileSync(join(folder, 'inputs', name), 'base64'),
+  );
+
+test('a seed fixes the region, and an existing project is not overwritten', async () => {
+  const [first, again, other] = [
+    await demo({ seed: 5, zones: 40 }),
+    await demo({ seed: 5, zones: 40 }),
+    await demo({ seed: 6, zones: 40 }),
+  ];
+  expect(contents(again)).toEqual(contents(first));
+  expect(contents(other)).not.toEqual(contents(first));
+  expect(await refusal(() => writeDemo(first))).toMatch(/already/);
+});
+
+test.each([
+  [10, 2],
+  [120, 3],
+  [900, 4],
+])('%i zones with seed %i make a sound project', async (zones, seed) => {
+  const folder = await demo({ zones, seed });
+  expect(await checkProject(folder)).toMatchObject({ errors: [], warnings: [], size: { zones } });
+  const { geometries } = await readLayer(join(folder, 'inputs/zones.geojson'));
+  expect(geometries.flatMap((shape) => kinks(shape).features)).toEqual([]);
+});
+
+test('the default region behaves like a small city', async () => {
+  const { summary, links, zones } = await results(await demo({}));
+  const area = (type) =>
+    zones
+      .filter((zone) => zone.area_type === type)
+      .reduce((sum, zone, _, all) => sum + zone.area / all.length, 0);
+  expect(area('rural')).toBeGreaterThan(10 * area('cbd'));
+  expect(summary.warnings).toEqual([]);
+  expect(summary.vmt / summary.population).toBeGreaterThan(15);
+  expect(summary.vmt / summary.population).toBeLessThan(30);
+  const congested = links.filter(({ vc }) => vc > 1).length / links.length;
+  expect(congested).toBeGreaterThan(0.002);
+  expect(congested).toBeLessThan(0.05);
+  expect(Math.max(...links.map(({ vc }) => vc))).toBeLessThan(2);
+});
