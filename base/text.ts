@@ -47,6 +47,14 @@ function markedEncoding(bytes: Uint8Array): string | undefined {
   return a === 0xef && b === 0xbb && c === 0xbf && isUtf8(bytes) ? 'utf8' : undefined;
 }
 
+/** Windows-1252, except for letters in valid UTF-8, as when two editors have had a file. */
+function decodeMixed(bytes: Buffer): string {
+  return bytes.toString('latin1').replace(/[\x80-\xff]+/g, (run) => {
+    const letters = Buffer.from(run, 'latin1');
+    return iconv.decode(letters, isUtf8(letters) ? 'utf8' : 'cp1252');
+  });
+}
+
 /** A text file's content, with `\n` line ends and no byte-order mark. */
 export function decodeText(bytes: Buffer, file: string, options: TextOptions = {}): string {
   if (bytes.length > LIMITS.textBytes) {
@@ -63,6 +71,7 @@ export function decodeText(bytes: Buffer, file: string, options: TextOptions = {
     (options.encoding
       ? encodingNamed(options.encoding, file)
       : guessEncoding(body, file, options.warn));
-  const text = iconv.decode(body, encoding);
+  const guessedPage = encoding === 'cp1252' && !options.encoding;
+  const text = guessedPage ? decodeMixed(body) : iconv.decode(body, encoding);
   return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
 }

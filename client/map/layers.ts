@@ -2,6 +2,7 @@
 import type {
   ExpressionSpecification as Expression,
   LayerSpecification,
+  SourceSpecification,
   StyleSpecification,
 } from 'maplibre-gl';
 import type { RunInfo } from '../api.js';
@@ -175,7 +176,7 @@ function labelLayers(run: RunInfo): LayerSpecification[] {
       type: 'symbol',
       ...links,
       minzoom: 13.5,
-      filter: ['has', 'name'],
+      filter: ['all', ['has', 'name'], WITHOUT_CONNECTORS],
       layout: {
         ...font,
         'symbol-placement': 'line',
@@ -213,8 +214,19 @@ export function mapStyle(run: RunInfo): StyleSpecification {
     { id: 'water', type: 'fill', ...water, filter: isA('Polygon'), paint: { 'fill-color': WATER } },
     { id: 'streams', type: 'line', ...water, paint: { 'line-color': WATER, 'line-width': 1.2 } },
   ];
-  const sources = Object.keys(run.layers).map(
-    (layer) => [layer, { type: 'vector', url: tiles(layer) }] as const,
+  // A band at the very edge of the data can spill into a tile beyond its bounds.
+  const sources = Object.entries(run.layers).map(
+    ([layer, { bounds }]): [string, SourceSpecification] => {
+      const [west, south, east, north] = bounds ?? [0, 0, 0, 0];
+      return [
+        layer,
+        {
+          type: 'vector',
+          url: tiles(layer),
+          bounds: [west - 0.01, south - 0.01, east + 0.01, north + 0.01],
+        },
+      ];
+    },
   );
   return {
     version: 8,

@@ -128,8 +128,8 @@ export class ResultMap {
       map.setStyle(run.basemap, {
         // Our ids come last and win. With no glyph address, all text is drawn from local fonts.
         transformStyle: (_, base) => ({
-          ...base,
-          glyphs: undefined,
+          version: 8,
+          ...(base.sprite && { sprite: base.sprite }),
           sources: { ...base.sources, ...own.sources },
           layers: [
             ...base.layers.map((layer) => ({ ...layer, id: `basemap-${layer.id}` })),

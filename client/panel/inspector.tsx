@@ -38,7 +38,7 @@ function LinkDetails({ run, feature }: DetailProps): JSX.Element {
   const miss = Math.round((100 * Number(link.volume)) / Number(link.count) - 100);
   const counted = {
     Counted: formatted(link.count, 0),
-    Difference: `${miss > 0 ? '+' : miss < 0 ? '−' : ''}${Math.abs(miss)}%`,
+    Difference: `${miss > 0 ? '+' : miss < 0 ? '−' : ''}${formatted(Math.abs(miss), 0)}%`,
   };
   return (
     <>

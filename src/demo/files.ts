@@ -49,8 +49,9 @@ function lanesOf({ region }: Demo, { kind, path, bridge, name }: DemoRoad): numb
   const { people, office, retail, industry } = region.landAt(path[path.length >> 1]);
   const density = people + office + retail + industry;
   if (kind === 'freeway') return gap(path[0], [2, -1]) < 7.5 ? 3 : 2;
-  if (kind === 'major') return density > 5000 ? 3 : density > 330 || bridge ? 2 : 1;
-  if (kind === 'ramp') return name.includes(' to ') ? 2 : 1;
+  if (kind === 'major')
+    return density > (bridge ? 1500 : 3000) ? 3 : density > 330 || bridge ? 2 : 1;
+  if (kind === 'ramp') return name.includes(' to ') || density > 1500 ? 2 : 1;
   return kind === 'minor' && density > 1700 ? 2 : 1;
 }
 

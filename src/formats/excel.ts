@@ -1,3 +1,4 @@
+import { unzipSync, zipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/node';
 import writeWorkbook, { type SheetData } from 'write-excel-file/node';
 import { InputError } from '../../base/errors.js';
@@ -16,6 +17,27 @@ function cellOf(value: unknown): Cell {
   return typeof value === 'string' ? value.trim() || null : ((value ?? null) as Cell);
 }
 
+/**
+ * The workbook with its error cells, and formulas that have no saved result, turned into text. The
+ * library reads them as empty, and empty may be taken to mean zero or "use the default".
+ */
+function withErrorsAsText(bytes: Buffer): Buffer {
+  const parts = unzipSync(bytes);
+  let changed = false;
+  for (const name of Object.keys(parts).filter((part) => /worksheets\/[^/]+\.xml$/.test(part))) {
+    const xml = Buffer.from(parts[name]).toString();
+    const mended = xml
+      .replace(/(<c [^>]*\bt=")e"/g, '$1str"')
+      .replace(
+        /<c (r="\w+")(?![^>]*t="str")[^>]*><f\b[^>]*(\/>|>[^<]*<\/f>)(<v ?\/>|<v><\/v>)?<\/c>/g,
+        '<c $1 t="str"><v>#UNCALCULATED</v></c>',
+      );
+    changed ||= mended !== xml;
+    parts[name] = Buffer.from(mended);
+  }
+  return changed ? Buffer.from(zipSync(parts, { level: 0 })) : bytes;
+}
+
 export async function readExcel(source: Source, options: ReadOptions): Promise<Table> {
   const { file } = source;
   const bytes = source.read();
@@ -26,7 +48,10 @@ export async function readExcel(source: Source, options: ReadOptions): Promise<T
   });
   if (bytes.toString('latin1', 0, 2) !== 'PK') throw unreadable;
   requireUnzipsWithinLimit(bytes, file);
-  const all = await readWorkbook(bytes).catch(() => Promise.reject(unreadable));
+  const all = await Promise.resolve(bytes)
+    .then(withErrorsAsText)
+    .then(readWorkbook)
+    .catch(() => Promise.reject(unreadable));
   const filled = all.filter(({ data }) => data.length > 0);
   const names = filled.map(({ sheet }) => sheet);
   const { layer } = options;
@@ -35,11 +60,13 @@ export async function readExcel(source: Source, options: ReadOptions): Promise<T
     const message = `It has no sheet ${quoted(layer)}.`;
     throw new InputError({ file, message, remedy: suggestion(layer, names) });
   }
-  if (!chosen && filled.length > 1) {
+  // Sheets of notes have one column.
+  const tables = filled.filter(({ data }) => data.length > 1 && data[0].length > 1);
+  if (!chosen && filled.length > 1 && tables.length !== 1) {
     const message = `It has several sheets: ${listed(names, 40)}.`;
     throw new InputError({ file, message, remedy: 'Choose one with `layer` (--layer).' });
   }
-  chosen ??= filled[0];
+  chosen ??= tables[0] ?? filled[0];
   const rows = (chosen?.data ?? []).map((row) => row.map(cellOf));
   const numbers = rows.map((_, row) => row + 1);
   return tableFromGrid({ file, rows, numbers, usualDecimal: 'unknown', typed: true }, options);

@@ -29,7 +29,7 @@ async function open(project, hash = '', options = {}) {
   await page.goto(`${server.url}/#${hash}`);
   return page;
 }
-const eventually = (value) => expect.poll(value, { timeout: 60_000, interval: 200 });
+const eventually = (value) => expect.poll(value, { timeout: 30_000, interval: 200 });
 const drawn = (page, layer) =>
   page.evaluate(
     (id) =>

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { zipSync } from 'fflate';
+import { unzipSync, zipSync } from 'fflate';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import writeWorkbook from 'write-excel-file/node';
@@ -130,6 +130,13 @@ test('a workbook with several sheets asks which', async () => {
   const sheets = [
     { sheet: 'Notes', data: [['Read me']] },
     {
+      sheet: '2012',
+      data: [
+        ['zone', 'hh'],
+        [1, 2],
+      ],
+    },
+    {
       sheet: '2045',
       data: [
         ['zone', 'hh'],
@@ -139,9 +146,40 @@ test('a workbook with several sheets asks which', async () => {
     },
   ];
   const path = fileWith('t.xlsx', await writeWorkbook(sheets).toBuffer());
-  expect(await refusal(() => readTable(path))).toMatch(/several sheets: Notes, 2045/);
+  expect(await refusal(() => readTable(path))).toMatch(/several sheets: Notes, 2012, 2045/);
+  expect(
+    rowsOf(await readTable(fileWith('t.xlsx', await writeWorkbook(sheets.slice(0, 2)).toBuffer()))),
+  ).toEqual([{ zone: 1, hh: 2 }]);
   const table = await readTable(path, { layer: '2045' });
   expect([...numbersOf(table, table.columns[1])]).toEqual([2.125, 1500.5]);
+});
+
+test.each([
+  ['<c r="B2" t="e"><v>#REF!</v></c>', /row 2: hh is "#REF!"/],
+  ['<c r="B2"><f>A2*2</f><v></v></c>', /row 2: hh is "#UNCALCULATED"/],
+])('the Excel cell %s is not taken as empty', async (cell, message) => {
+  const parts = unzipSync(
+    await writeWorkbook([
+      ['zone', 'hh'],
+      [1, 2],
+    ]).toBuffer(),
+  );
+  const sheet = 'xl/worksheets/sheet1.xml';
+  parts[sheet] = Buffer.from(
+    Buffer.from(parts[sheet])
+      .toString()
+      .replace(/<c r="B2".*?<\/c>/, cell),
+  );
+  const table = await readTable(fileWith('t.xlsx', zipSync(parts)));
+  expect(await refusal(() => numbersOf(table, table.columns[1]))).toMatch(message);
+});
+
+test('one Windows-1252 letter does not spoil the rest of a UTF-8 file', async () => {
+  const bytes = Buffer.concat([
+    Buffer.from('zone,name\n1,Café\n2,Süd\n3,'),
+    iconv.encode('Åre', 'cp1252'),
+  ]);
+  expect((await csv(bytes)).columns[1].values).toEqual(['Café', 'Süd', 'Åre']);
 });
 
 test('.gz and .zip are opened', async () => {
