@@ -15,5 +15,7 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
+  // AssemblyScript has its own globals, and its == is already strict.
+  { files: ['kernels/*.ts'], extends: [ts.configs.recommended], rules: { eqeqeq: 'off' } },
   { files: ['test/**/*.ts'], extends: [ts.configs.recommended] },
 );

@@ -5,6 +5,7 @@ export const LIMITS = {
   fileBytes: 2_000_000_000,
   /** Just under the longest string that V8 holds. */
   textBytes: 500_000_000,
+  rasterCells: 500_000_000,
   settingsBytes: 1_000_000,
   yamlAliases: 100,
   expressionDepth: 200,

@@ -1,4 +1,5 @@
 /** Writes outputs beside their targets and swaps them in when whole. */
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { randomBytes } from 'node:crypto';
 import {
   existsSync,
@@ -14,16 +15,18 @@ import { InputError, messageOf } from './errors.js';
 
 const unfinished = new Set<string>();
 
-/** Removes whatever is half written. For a program's signal handlers. */
-export function discardUnfinished(): void {
-  for (const path of unfinished) rmSync(path, { recursive: true, force: true });
+function discard(folder: string): void {
+  rmSync(folder, { recursive: true, force: true });
+  unfinished.delete(folder);
 }
 
-/** Gives `action` a hidden, empty folder beside `target`, and removes what is left in it. */
-export async function withStaging<T>(
-  target: string,
-  action: (folder: string) => T | Promise<T>,
-): Promise<T> {
+/** Removes whatever is half written. For a program that is about to exit. */
+export function discardUnfinished(): void {
+  unfinished.forEach(discard);
+}
+
+/** A hidden, empty folder beside `target`. */
+function stagingFolder(target: string): string {
   const folder = join(dirname(resolve(target)), `.partial-${randomBytes(6).toString('hex')}`);
   try {
     mkdirSync(folder, { recursive: true });
@@ -32,32 +35,58 @@ export async function withStaging<T>(
     throw new InputError({ file: target, message, remedy: 'Choose a folder you may write to.' });
   }
   unfinished.add(folder);
+  return folder;
+}
+
+async function withStaging(
+  target: string,
+  action: (folder: string) => Promise<void>,
+): Promise<void> {
+  const folder = stagingFolder(target);
   try {
-    return await action(folder);
+    await action(folder);
   } finally {
-    rmSync(folder, { recursive: true, force: true });
-    unfinished.delete(folder);
+    discard(folder);
   }
 }
 
-/** Moves a finished file into place. */
-export function replaceFile(staged: string, target: string): void {
-  if (statSync(target, { throwIfNoEntry: false })?.isDirectory()) {
-    throw new InputError({ file: target, message: 'This is a folder.', remedy: 'Name a file.' });
+/** Within `together`, the moves that wait for everything to be written. */
+const waiting = new AsyncLocalStorage<{ moves: (() => void)[]; folders: string[] }>();
+
+/** Runs `action`, and puts the files that it writes in place only if it writes them all. */
+export async function together(action: () => Promise<void>): Promise<void> {
+  if (waiting.getStore()) return action();
+  const batch = { moves: [] as (() => void)[], folders: [] as string[] };
+  try {
+    await waiting.run(batch, action);
+    for (const move of batch.moves) move();
+  } finally {
+    batch.folders.forEach(discard);
   }
-  renameSync(staged, target);
 }
 
-/** Writes files of one folder, all or none. Null removes a companion left from earlier. */
-export async function writeFiles(files: Map<string, Uint8Array | string | null>): Promise<void> {
-  const [first] = files.keys();
-  await withStaging(first, (folder) => {
-    for (const [path, content] of files) {
-      if (content !== null) writeFileSync(join(folder, basename(path)), content);
+/** Has `write` make a file under another name, which then takes the place of `target`. */
+export function replaceFile(
+  target: string,
+  write: (path: string) => void | Promise<void>,
+): Promise<void> {
+  return together(async () => {
+    if (existsSync(target) && statSync(target).isDirectory()) {
+      throw new InputError({ file: target, message: 'This is a folder.', remedy: 'Name a file.' });
     }
+    const { moves, folders } = waiting.getStore()!;
+    const staged = join(folders[folders.push(stagingFolder(target)) - 1], basename(target));
+    await write(staged);
+    moves.push(() => renameSync(staged, target));
+  });
+}
+
+/** Writes the files, all or none. Null removes a companion left from earlier. */
+export function writeFiles(files: Map<string, Uint8Array | string | null>): Promise<void> {
+  return together(async () => {
     for (const [path, content] of files) {
-      if (content === null) rmSync(path, { force: true });
-      else replaceFile(join(folder, basename(path)), path);
+      if (content === null) waiting.getStore()!.moves.push(() => rmSync(path, { force: true }));
+      else await replaceFile(path, (staged) => writeFileSync(staged, content));
     }
   });
 }

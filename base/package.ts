@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 
@@ -8,4 +9,9 @@ export const VERSION: string = (require('desireline/package.json') as { version:
 /** The path of a file shipped in this package, the same from source and from the build. */
 export function packagePath(...parts: string[]): string {
   return join(dirname(require.resolve('desireline/package.json')), ...parts);
+}
+
+/** A WebAssembly kernel that the build compiled. */
+export function wasmBytes(name: string): Buffer {
+  return readFileSync(packagePath('dist', `${name}.wasm`));
 }

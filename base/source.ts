@@ -189,3 +189,28 @@ export function openSource(path: string, layer?: string): Source {
     },
   };
 }
+
+/**
+ * A dataset of several tables, in a folder or in a zip that has a file named `marker`. Returns what
+ * opens its files by name, in any letter case, or undefined if the path is no such thing.
+ */
+export function openFolder(
+  path: string,
+  marker: string,
+): ((name: string) => Source | undefined) | undefined {
+  requireExisting(path);
+  const isZip = extensionOf(path) === '.zip';
+  if (!isZip && (!statSync(path).isDirectory() || extensionOf(path) === '.gdb')) return undefined;
+  const names = isZip ? [...unzip(path).keys()] : readdirSync(path);
+  const find = (name: string): string | undefined =>
+    names.find((other) => nameKey(basename(other)) === name);
+  if (isZip && !find(marker)) return undefined;
+  return (name) => {
+    const found = find(name);
+    return found === undefined
+      ? undefined
+      : isZip
+        ? openSource(path, found)
+        : openSource(join(path, found));
+  };
+}

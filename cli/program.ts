@@ -3,6 +3,7 @@ import { describeProblem, InputError, messageOf } from '../base/errors.js';
 import { discardUnfinished } from '../base/output.js';
 import { VERSION } from '../base/package.js';
 import { addConvert } from './convert.js';
+import { addHighwayCommands } from './highway.js';
 import { addProjectCommands } from './project.js';
 import { addServe } from './serve.js';
 import { Terminal } from './terminal.js';
@@ -40,6 +41,7 @@ export async function main(args: string[]): Promise<void> {
   addProjectCommands(program, terminal);
   addServe(program, terminal);
   addConvert(program, terminal);
+  addHighwayCommands(program, terminal);
   process.on('exit', discardUnfinished);
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', () => process.exit());

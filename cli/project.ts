@@ -108,7 +108,7 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
     "write a run's layer for GIS or a spreadsheet",
     'export my-region --layer links --out links.gpkg --crs EPSG:2284',
   )
-    .requiredOption('--layer <name>', 'links or zones')
+    .requiredOption('--layer <name>', 'links, zones or turns')
     .requiredOption('--out <file>', '.geojson, .fgb, .gpkg, .shp, .zip, .csv or .xlsx')
     .option('--crs <crs>', 'the projection to write (default: WGS 84)')
     .addOption(scenarioOption())
@@ -118,9 +118,10 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
         project: string,
         options: RunLocation & { layer: string; out: string; crs?: string },
       ) => {
-        const { readRunLayer } = await import('../src/project/run-folder.js');
-        const { writeLayer } = await import('../src/formats/write.js');
+        const { inputsOfRun, readRunLayer } = await import('../src/project/run-folder.js');
+        const { requireApart, writeLayer } = await import('../src/formats/write.js');
         const { out, crs } = options;
+        requireApart(out, inputsOfRun(project, options));
         const layer = await readRunLayer(project, options.layer, options);
         await writeLayer(out, layer, { crs, warn });
         terminal.result(

@@ -87,3 +87,21 @@ export function crsNamed(name: string): string {
   const code = /^(?:(?:urn:ogc:def:crs:)?EPSG(?::[\d.]*)?[: ] ?)?(\d+)$/i.exec(text)?.[1];
   return code === undefined ? text : `EPSG:${code}`;
 }
+
+const same = (a: Position, b: Position): boolean => a[0] === b[0] && a[1] === b[1];
+
+/** The shape as one unbroken line, or undefined if it is not one. */
+export function singleLine(shape: Geometry): Position[] | undefined {
+  if (shape.type !== 'LineString' && shape.type !== 'MultiLineString') return undefined;
+  const parts = shape.type === 'LineString' ? [shape.coordinates] : shape.coordinates;
+  if (parts.some((part, i) => i > 0 && !same(parts[i - 1].at(-1)!, part[0]))) return undefined;
+  const line = parts.flatMap((part, i) => part.slice(i > 0 ? 1 : 0)).map(([x, y]) => [x, y]);
+  return line.length >= 2 ? line : undefined;
+}
+
+/** Whether it is one of the usual systems of longitude and latitude. */
+export function isDegrees(crs: string): boolean {
+  return /^(EPSG:(4326|4269|4267|4258|4019|4152|4617|4759|6318|4283|7844|4167)$|GEOG(CS|CRS)\[)/.test(
+    crs,
+  );
+}

@@ -20,16 +20,18 @@ export function lineMetres(line: Position[]): number {
   return line.slice(1).reduce((sum, point, i) => sum + metresBetween(line[i], point), 0);
 }
 
-/** The point half way along a line. */
-export function midpoint(line: Position[]): Position {
-  let left = lineMetres(line) / 2;
-  for (let i = 1; i < line.length; i++) {
-    const [a, b] = [line[i - 1], line[i]];
-    const step = metresBetween(a, b);
-    if (step > left) return [0, 1].map((axis) => a[axis] + ((b[axis] - a[axis]) * left) / step);
-    left -= step;
-  }
-  return line[0];
+/** The line's ends, and the points that cut it into `steps` equal lengths. */
+export function pointsAlong(line: Position[], steps: number): Position[] {
+  const reach = [0];
+  for (let i = 1; i < line.length; i++)
+    reach.push(reach[i - 1] + metresBetween(line[i - 1], line[i]));
+  let i = 1;
+  return Array.from({ length: steps + 1 }, (_, step) => {
+    const at = (step * reach.at(-1)!) / steps;
+    while (i < line.length - 1 && reach[i] < at) i++;
+    const share = (at - reach[i - 1]) / (reach[i] - reach[i - 1] || 1);
+    return [0, 1].map((axis) => line[i - 1][axis] + share * (line[i][axis] - line[i - 1][axis]));
+  });
 }
 
 /** On the WGS 84 ellipsoid: Turf's spherical area, corrected for the shape's latitude. */

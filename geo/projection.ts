@@ -3,14 +3,10 @@ import { placeOf } from '../base/table.js';
 import { quoted } from '../base/words.js';
 import { type GdalModule, withGdalModule } from './gdal.js';
 import { boundsOf, crsNamed, type Dataset, eachPosition, type Layer } from './layer.js';
-import { mapPositions, WGS84 } from './layer.js';
+import { isDegrees, mapPositions, WGS84 } from './layer.js';
 
 const X_THEN_Y = 0;
 const ROUND_TRIP_TOLERANCE = 1e-4;
-
-function isDegrees(crs: string): boolean {
-  return /^(EPSG:(4326|4269|4267|4258|4019)$|GEOG(CS|CRS)\[)/.test(crs);
-}
 
 /**
  * The dataset as a layer. `stated` replaces the file's own projection; with neither, coordinates
@@ -29,6 +25,13 @@ export function settleProjection(dataset: Dataset, stated?: string, warn?: Warn)
       message: `Its coordinates (${west}, ${south} to ${east}, ${north}) are not longitude and latitude, ${cause}.`,
       remedy:
         'Add `crs: EPSG:<code>` beside this file in model.yaml, or --input-crs EPSG:<code> to the command.',
+    });
+  }
+  if (fits && stated !== undefined && !isDegrees(crsNamed(stated)) && geometries.some(Boolean)) {
+    warn?.({
+      file,
+      message: `Its coordinates look like degrees, but were taken to be in ${quoted(stated)}.`,
+      remedy: 'Check `crs` (--input-crs).',
     });
   }
   if (crs === undefined && geometries.some(Boolean)) {

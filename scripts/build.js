@@ -7,6 +7,15 @@ const run = (script, ...args) =>
 
 rmSync('dist', { recursive: true, force: true });
 run('node_modules/typescript/bin/tsc');
+run(
+  'node_modules/assemblyscript/bin/asc.js',
+  ...'kernels/index.ts -o dist/routing.wasm -O3 --converge --runtime stub --noAssert --use abort='.split(
+    ' ',
+  ),
+  ...'--enable simd,threads --importMemory --sharedMemory --initialMemory 1 --maximumMemory 65536'.split(
+    ' ',
+  ),
+);
 chmodSync('dist/cli/main.js', 0o755);
 await build({
   root: 'client',

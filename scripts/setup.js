@@ -3,7 +3,7 @@ import { execFileSync, execSync } from 'node:child_process';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
-const SOURCES = ['base', 'geo', 'src', 'server', 'cli', 'client', 'scripts'];
+const SOURCES = ['base', 'geo', 'src', 'server', 'cli', 'client', 'kernels', 'scripts'];
 
 const changed = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
 const newest = (folder) =>

@@ -10,4 +10,7 @@ export { writeLayer, writeMatrices, writeTable } from './formats/write.js';
 export { checkProject, type CheckResult } from './project/load/project.js';
 export { readRunLayer, type RunLocation } from './project/run-folder.js';
 export { type RunOptions, runProject } from './project/run/run.js';
+export { assign, type AssignOptions, type AssignResult } from './project/steps/assign.js';
+export { findPath, type Path, type PathOptions } from './project/steps/path.js';
+export { skim, type SkimOptions } from './project/steps/skim.js';
 export type { RunSummary } from './report/summary.js';

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { type RunInfo, runPath } from '../api.js';
+import { titled } from '../format.js';
 
 type Options = [value: string, label: string][];
 
@@ -74,20 +75,19 @@ export function Downloads({ run }: { run: RunInfo }): JSX.Element {
     <footer>
       <div class="downloads">
         <Select label="Download as" options={FORMATS} value={format} onChange={setFormat} />
-        {[
-          ['links', 'Links'],
-          ['zones', 'Zones'],
-        ].map(([layer, text]) => (
-          <a
-            key={layer}
-            class="button"
-            href={runPath(run.name, 'layers', `${layer}.${format}`)}
-            aria-label={`Download ${layer}`}
-            download
-          >
-            ↓ {text}
-          </a>
-        ))}
+        {['links', 'zones', 'turns']
+          .filter((layer) => run.layers[layer])
+          .map((layer) => (
+            <a
+              key={layer}
+              class="button"
+              href={runPath(run.name, 'layers', `${layer}.${format}`)}
+              aria-label={`Download ${layer}`}
+              download
+            >
+              ↓ {titled(layer)}
+            </a>
+          ))}
       </div>
       <a href={runPath(run.name, 'report.html')} target="_blank" rel="noreferrer">
         Run report{warnings > 0 && `, with ${warnings} warning${warnings > 1 ? 's' : ''}`}

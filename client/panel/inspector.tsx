@@ -35,6 +35,11 @@ function LinkDetails({ run, feature }: DetailProps): JSX.Element {
   const link = feature.properties;
   const speed = (value: Cell): string =>
     value === null ? '–' : `${formatted(value, 0)} ${run.units === 'km' ? 'km/h' : 'mph'}`;
+  const selected = Object.entries(link).flatMap(([key, value]) =>
+    key.startsWith('select_')
+      ? [{ label: titled(key.slice('select_'.length)), value: Number(value) }]
+      : [],
+  );
   const miss = Math.round((100 * Number(link.volume)) / Number(link.count) - 100);
   const counted = {
     Counted: formatted(link.count, 0),
@@ -71,12 +76,21 @@ function LinkDetails({ run, feature }: DetailProps): JSX.Element {
           value: Number(link[`volume_${name}`]),
         }))}
       />
+      {selected.length > 0 && <Bars title="Vehicles a day by selection" bars={selected} />}
       <Facts
         facts={[
           ['Lanes', formatted(link.lanes)],
           ['Capacity an hour', link.capacity === null ? 'No limit' : formatted(link.capacity, 0)],
           ['Free speed', speed(link.free_speed)],
           ['Length', `${formatted(link.length)} ${run.units}`],
+          ...(link.grade
+            ? [
+                [
+                  'Climb',
+                  `${formatted(link.grade, 1)}% for ${formatted(link.grade_length)} ${run.units}`,
+                ] as [string, string],
+              ]
+            : []),
           ['Link', `${link.link_id} (${link.from} → ${link.to})`],
         ]}
       />

@@ -46,6 +46,10 @@ network:
         local: 5
         ramp: 6
         connector: 9
+  # Trucks take more room on the hills.
+  terrain:
+    file: inputs/terrain.tif
+    units: metres
 
 externals:
   file: inputs/stations.csv

@@ -5,13 +5,15 @@ import { InputError } from '../../base/errors.js';
 import { numbersOf, requireColumn } from '../../base/columns.js';
 import { type Column, findColumn, placeOf, type Table, textColumn } from '../../base/table.js';
 import { quoted } from '../../base/words.js';
-import { type Dataset, epsgCode, type Layer, WGS84 } from '../layer.js';
+import { crsNamed, type Dataset, epsgCode, isDegrees, type Layer, WGS84 } from '../layer.js';
 import { checkedGeometry } from './geojson.js';
 
 export interface GeometryColumns {
   x?: string;
   y?: string;
   wkt?: string;
+  /** The projection that the user states for them. */
+  crs?: string;
 }
 
 const WKT_START = /^(SRID=\d+;)?\s*(MULTI)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)\b/i;
@@ -72,14 +74,15 @@ function fromCoordinates(table: Table, [x, y]: string[], crs?: string): Dataset 
 }
 
 /** The table with the shapes found in the named columns, or in ones with the usual names. */
-export function withTableGeometry(table: Table, { x, y, wkt }: GeometryColumns): Dataset {
+export function withTableGeometry(table: Table, { x, y, wkt, crs }: GeometryColumns): Dataset {
   if (wkt) return fromWkt(table, requireColumn(table, wkt));
   if (x || y) return fromCoordinates(table, [x ?? 'x', y ?? 'y']);
   const shapes = table.columns.find(holdsWkt);
   if (shapes) return fromWkt(table, shapes);
   const present = (names: string[]): boolean => names.every((name) => findColumn(table, name));
   const [degrees, plain] = [DEGREE_NAMES.find(present), PLAIN_NAMES.find(present)];
-  if (degrees) return fromCoordinates(table, degrees, WGS84);
+  const projected = crs !== undefined && !isDegrees(crsNamed(crs));
+  if (degrees && !(plain && projected)) return fromCoordinates(table, degrees, WGS84);
   return plain ? fromCoordinates(table, plain) : table;
 }
 

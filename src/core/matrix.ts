@@ -52,3 +52,16 @@ export function addBothWays(
     }
   }
 }
+
+/** Zeros in memory that worker threads can share. */
+export function sharedZeros(length: number): Float64Array {
+  return new Float64Array(new SharedArrayBuffer(8 * length));
+}
+
+/** The values themselves if they are in shared memory, or else a copy that is. */
+export function shared(values: Float64Array): Float64Array {
+  if (values.buffer instanceof SharedArrayBuffer) return values;
+  const copy = sharedZeros(values.length);
+  copy.set(values);
+  return copy;
+}

@@ -5,7 +5,7 @@ import { fillFolder } from '../../base/output.js';
 import { packagePath } from '../../base/package.js';
 import { writeLayer, writeTable } from '../formats/write.js';
 import { modelFiles } from '../project/init/init.js';
-import { demoFiles } from './files.js';
+import { demoFiles, demoTerrain } from './files.js';
 import { generate } from './generate.js';
 
 export interface DemoOptions {
@@ -33,6 +33,7 @@ export async function writeDemo(
       const path = join(staging, 'inputs', name);
       await ('geometries' in data ? writeLayer(path, data) : writeTable(path, data));
     }
+    writeFileSync(join(staging, 'inputs', 'terrain.tif'), demoTerrain(demo));
     const yaml = readFileSync(packagePath('data', 'demo', 'model.yaml'), 'utf8');
     for (const [path, text] of modelFiles(staging, yaml)) writeFileSync(path, text);
   });

@@ -1,7 +1,8 @@
 /** The generated region as an agency might keep it: its own column names and codes, in GIS files. */
 import type { Geometry, Position } from 'geojson';
 import { type Cell, columnOf, type Table, tableOf } from '../../base/table.js';
-import { type Layer, WGS84 } from '../../geo/layer.js';
+import { type Bounds, type Layer, WGS84 } from '../../geo/layer.js';
+import { encodeRaster } from '../../geo/raster.js';
 import type { Demo } from './generate.js';
 import { encloses, gap, type Point, shifted } from './plane.js';
 import { type DemoRoad, isKept, type Kind } from './streets.js';
@@ -53,6 +54,22 @@ function lanesOf({ region }: Demo, { kind, path, bridge, name }: DemoRoad): numb
     return density > (bridge ? 1500 : 3000) ? 3 : density > 330 || bridge ? 2 : 1;
   if (kind === 'ramp') return name.includes(' to ') || density > 1500 ? 2 : 1;
   return kind === 'minor' && density > 1700 ? 2 : 1;
+}
+
+/** A GeoTIFF of the ground's height in metres. */
+export function demoTerrain({ region }: Demo): Uint8Array {
+  const [halfWidth, halfHeight, cell] = [25, 20, 0.125];
+  const [columns, rows] = [(2 * halfWidth) / cell, (2 * halfHeight) / cell];
+  const heights = Float32Array.from({ length: columns * rows }, (_, i) =>
+    region.heightAt([
+      ((i % columns) + 0.5) * cell - halfWidth,
+      halfHeight - (Math.floor(i / columns) + 0.5) * cell,
+    ]),
+  );
+  return encodeRaster(heights, columns, [
+    ...located([-halfWidth, -halfHeight]),
+    ...located([halfWidth, halfHeight]),
+  ] as Bounds);
 }
 
 /** By file name. */

@@ -1,6 +1,15 @@
 /** The fictional region's outline, river, towns, main roads and densities. The seed bends them all. */
 import type { Random } from '../core/random.js';
-import { curveThrough, gap, noise, type Point, resampled, shifted, towards } from './plane.js';
+import {
+  curveThrough,
+  gap,
+  nearest,
+  noise,
+  type Point,
+  resampled,
+  shifted,
+  towards,
+} from './plane.js';
 
 export type LineKind = 'border' | 'river' | 'freeway' | 'major' | 'minor' | 'collector' | 'local';
 
@@ -38,6 +47,8 @@ export interface Region {
   /** People and jobs a square kilometre. */
   landAt(point: Point): Land;
   gridAt(point: Point): number;
+  /** Metres. */
+  heightAt(point: Point): number;
 }
 
 /** Kilometres between the points of every line. */
@@ -100,6 +111,8 @@ export function makeRegion(random: Random): Region {
     hubs([3.6, 5.2], [-5.2, -3.2], [6.8, -3.2]),
     hubs([5.2, -7], [-8.5, -1.4], [6.4, 9]),
   ];
+  const summits = hubs([-16, 0], [8, 12], [17, -5], [-9, -13]);
+  const river = routes[0].path.filter((_, i) => i % 12 === 0);
   const near = (point: Point, centres: Point[], km: number): number =>
     centres.reduce((sum, centre) => sum + Math.exp(-((gap(point, centre) / km) ** 2)), 0);
   const pull = (point: Point, { centre, peak, spread }: Town): number =>
@@ -126,6 +139,12 @@ export function makeRegion(random: Random): Region {
         retail: 1500 * core + 700 * centres + 1900 * near(point, malls, 0.7) + 0.05 * urban,
         industry: 2300 * industrial + 0.03 * urban + 1.5,
       };
+    },
+    heightAt(point) {
+      const fromRiver = gap(point, river[nearest(river, point)]);
+      const upland = 1 - Math.exp(-((fromRiver / 5) ** 2));
+      const hills = 210 * near(point, summits, 3.2) + 38 * patches(point) + 30 * turning(point);
+      return 420 + 0.6 * point[1] + upland * (70 + hills);
     },
     gridAt(point) {
       const weights = towns.map((town) => pull(point, town));

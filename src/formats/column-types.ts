@@ -8,6 +8,8 @@ interface Context {
   file: string;
   usualDecimal: '.' | 'unknown';
   typed: boolean;
+  /** The names of columns known to be text. */
+  textual?: Set<string>;
 }
 
 /** Whether cells such as 12.5 or 12,5 show the mark, and the first one like 1,234 that cannot. */
@@ -15,14 +17,17 @@ interface Evidence {
   point: boolean;
   comma: boolean;
   ambiguous?: string;
+  /** Whether any cell is a bare whole number. */
+  whole?: boolean;
 }
 
 /** Codes such as 007 and ids too long for a number keep their exact digits. */
-const CODE = /^[+-]?0\d+$|^\d{16,}$/;
+const CODE = /^[+-]?0\d|^\d{16,}$/;
 
 function evidenceIn(cells: Cell[]): Evidence {
   const found: Evidence = { point: false, comma: false };
   for (const cell of cells) {
+    found.whole ||= typeof cell === 'string' && /^\d+$/.test(cell);
     if (typeof cell !== 'string' || !(cell.includes(',') || (!found.point && cell.includes('.'))))
       continue;
     const [point, comma] = [parseNumber(cell, '.'), parseNumber(cell, ',')];
@@ -67,30 +72,48 @@ function asBooleans(name: string, cells: Cell[]): Column | undefined {
   );
 }
 
+/**
+ * A column's own cells settle its mark. Another column's may be a list such as "11,15" or a code such
+ * as "2.1", so their word is taken only with a warning, and not where it would set 1,250 beside 800
+ * and call it the smaller.
+ */
+function markFor(
+  name: string,
+  own: Evidence,
+  inFile: DecimalMark | undefined,
+  { file, usualDecimal }: Context,
+  { warn }: ReadOptions,
+): DecimalMark | undefined {
+  const remedy = 'Set `decimal` (--decimal) to confirm or correct this.';
+  if (usualDecimal === '.') {
+    if (!own.comma || inFile !== ',') return '.';
+    warn?.({ file, message: `Commas in ${name} were taken as decimal marks.`, remedy });
+    return ',';
+  }
+  if (own.point || own.comma || !own.ambiguous) return own.comma && !own.point ? ',' : '.';
+  if (!inFile || (own.whole && own.ambiguous.includes(inFile))) return undefined;
+  const message = `In ${name}, ${quoted(own.ambiguous)} was read as ${parseNumber(own.ambiguous, inFile)}, going by the other columns.`;
+  warn?.({ file, message, remedy });
+  return inFile;
+}
+
 export function typedColumns(
   names: string[],
   columns: Cell[][],
-  { file, usualDecimal, typed }: Context,
+  context: Context,
   options: ReadOptions,
 ): Column[] {
+  const { file, typed } = context;
   const evidence = columns.map(evidenceIn);
   const inFile = markShownBy(...evidence);
   return columns.map((cells, c): Column => {
     const [name, own] = [names[c], evidence[c]];
     if (typed && cells.every((cell) => typeof cell !== 'string')) return columnOf(name, cells);
-    // Among commas as separators, "1,2" is likelier a list than a decimal, unless none has a point.
-    const shown = usualDecimal === '.' ? (inFile ?? '.') : (markShownBy(own) ?? inFile);
-    const mark = options.decimal ?? shown ?? (own.ambiguous && !own.point ? undefined : '.');
-    if (!typed && mark === ',' && usualDecimal === '.' && own.comma && !options.decimal) {
-      const message = `Commas in ${name} were taken as decimal marks.`;
-      options.warn?.({
-        file,
-        message,
-        remedy: 'Set `decimal` (--decimal) to confirm or correct this.',
-      });
-    }
+    const mark = options.decimal ?? markFor(name, own, inFile, context, options);
     const inferred =
-      typed || !mark ? undefined : (asNumbers(name, cells, mark) ?? asBooleans(name, cells));
+      typed || !mark || context.textual?.has(name)
+        ? undefined
+        : (asNumbers(name, cells, mark) ?? asBooleans(name, cells));
     if (inferred) return inferred;
     if (!typed && !mark && asNumbers(name, cells, '.')) {
       options.warn?.({

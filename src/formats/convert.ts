@@ -3,8 +3,15 @@ import { openSource } from '../../base/source.js';
 import type { MatrixSet } from '../core/matrix.js';
 import { matricesFromTable } from './matrix-table.js';
 import type { ReadOptions, WriteOptions } from './options.js';
-import { readSource, requireLayer } from './read.js';
-import { formatOf, holdsShapes, writeLayer, writeMatrices, writeTable } from './write.js';
+import { readMatrixSource, readSource, requireLayer } from './read.js';
+import {
+  formatOf,
+  holdsShapes,
+  requireApart,
+  writeLayer,
+  writeMatrices,
+  writeTable,
+} from './write.js';
 
 export type Converted =
   | { kind: 'layer'; features: number; columns: string[] }
@@ -18,6 +25,7 @@ export async function convert(
   reading: ReadOptions,
   writing: WriteOptions,
 ): Promise<Converted> {
+  requireApart(output, [input]);
   const source = openSource(input, reading.layer);
   const saveMatrices = async (set: MatrixSet): Promise<Converted> => {
     if (writing.crs !== undefined) {
@@ -30,9 +38,8 @@ export async function convert(
     await writeMatrices(output, set, writing);
     return { kind: 'matrix', zones: set.zones.length, matrices: [...set.matrices.keys()] };
   };
-  if (source.extension === '.omx') {
-    return saveMatrices(await (await import('./omx.js')).readOmx(source, reading));
-  }
+  if (['.omx', '.tntp'].includes(source.extension))
+    return saveMatrices(await readMatrixSource(source, reading));
   const dataset = await readSource(source, reading);
   if (formatOf(output) === '.omx') return saveMatrices(matricesFromTable(dataset));
 

@@ -87,7 +87,12 @@ export function readCsv(source: Source, options: ReadOptions): Table {
     return { rows, numbers: rows.map((_, row) => row + 1) };
   };
   const usualDecimal = separator === ',' ? '.' : 'unknown';
-  return tableFromGrid({ file, ...split(), usualDecimal, typed: false }, options);
+  const isText = source
+    .companion('.csvt')
+    ?.toString()
+    .split(',')
+    .map((type) => /string/i.test(type));
+  return tableFromGrid({ file, ...split(), usualDecimal, typed: false, isText }, options);
 }
 
 function written(cell: Cell): string {

@@ -16,6 +16,8 @@ export interface Grid {
   usualDecimal: '.' | 'unknown';
   /** Whether a cell's type is the file's word, as in Excel, rather than ours to infer. */
   typed: boolean;
+  /** By column: whether it is known to be text. */
+  isText?: boolean[];
 }
 
 const SAMPLE_ROWS = 200;
@@ -121,10 +123,13 @@ export function tableFromGrid(whole: Grid, options: ReadOptions): Table {
     const message = `More than one column is named ${listed(repeats)}; the later ones were numbered.`;
     options.warn?.({ file, message, remedy: `The second is ${quoted(`${repeats[0]}_2`)}.` });
   }
+  const textual = new Set(
+    names.filter((_, c) => whole.isText?.length === header.length && whole.isText[used[c]]),
+  );
   const cells = used.map((c) => body.rows.map((row) => row[c] ?? null));
   return {
     rowCount: body.rows.length,
-    columns: typedColumns(distinctNames(names), cells, whole, options),
+    columns: typedColumns(distinctNames(names), cells, { ...whole, textual }, options),
     origin: { file, unit: 'row', numbers: Int32Array.from(body.numbers) },
   };
 }

@@ -1,57 +1,87 @@
 /** Matrices as a table: `origin, destination`, then a column for each matrix. */
-import { numbersOf, requireColumn, textsOf } from '../../base/columns.js';
-import { InputError, Problems } from '../../base/errors.js';
+import { numbersOf, requireColumn, rowsWhere, textsOf } from '../../base/columns.js';
+import { InputError, Problems, type Warn } from '../../base/errors.js';
 import { findColumn, placeOf, type Table, takeCells } from '../../base/table.js';
+import { counted } from '../../base/words.js';
 import { compareIds, idColumn, IdIndex } from '../core/ids.js';
-import { type MatrixSet, requireZoneCount } from '../core/matrix.js';
+import { type MatrixSet, requireZoneCount, sharedZeros } from '../core/matrix.js';
 
 const ORIGIN = ['origin', 'orig_taz', 'o_zone_id', 'orig', 'from', 'o', 'i'];
 const DESTINATION = ['destination', 'dest_taz', 'd_zone_id', 'dest', 'to', 'd', 'j'];
 
-export interface TableMatrices extends MatrixSet {
-  /** By cell: the table's row that gave it, or −1. */
-  rows: Int32Array;
+export interface ListingOptions {
+  /** The columns to read, if the table has them all. The default is every other column. */
+  only?: string[];
+  /** Trips may not be empty or negative, and a pair's rows add up. */
+  asTrips?: boolean;
+  warn?: Warn;
 }
 
-/** Pairs that are not listed are zero; cells left empty are NaN. `only` limits the columns read. */
-export function matricesFromTable(table: Table, only?: string[]): TableMatrices {
+/** Pairs that are not listed are zero; cells left empty are NaN. */
+export function matricesFromTable(
+  table: Table,
+  { only = [], asTrips, warn }: ListingOptions = {},
+): MatrixSet & { firstRows: Int32Array } {
   const ends = [requireColumn(table, ...ORIGIN), requireColumn(table, ...DESTINATION)];
   const [origins, destinations] = ends.map(textsOf);
-  const blank = origins.findIndex((id, row) => id === null || destinations[row] === null);
-  if (blank >= 0) {
-    const message = 'The origin or destination is empty.';
+  const problems = new Problems();
+  const refuse = (rows: number[], message: (row: number) => string, remedy: string): void => {
+    problems.each(rows, (row) => ({ ...placeOf(table, row), message: message(row), remedy }));
+    problems.throwIfAny();
+  };
+  const blank = rowsWhere(
+    table.rowCount,
+    (row) => origins[row] === null || destinations[row] === null,
+  );
+  refuse(blank, () => 'The origin or destination is empty.', 'Fill it in or remove the row.');
+  if (table.rowCount === 0)
     throw new InputError({
-      ...placeOf(table, blank),
-      message,
-      remedy: 'Fill it in or remove the row.',
+      file: table.origin?.file,
+      message: 'It lists no pairs.',
+      remedy: 'Export it again.',
     });
-  }
-  const named = [...new Set(origins), ...new Set(destinations)] as string[];
-  const index = IdIndex.ofDistinct(named.sort(compareIds));
+  const index = IdIndex.ofDistinct(
+    ([...new Set(origins), ...new Set(destinations)] as string[]).sort(compareIds),
+  );
   const size = index.ids.length;
   requireZoneCount(size, table.origin?.file);
-  const rows = new Int32Array(size * size).fill(-1);
-  const repeats: [number, number][] = [];
-  origins.forEach((origin, row) => {
-    const cell = index.indexOf(origin) * size + index.indexOf(destinations[row]);
-    if (rows[cell] >= 0) repeats.push([row, rows[cell]]);
-    rows[cell] = row;
-  });
-  const problems = new Problems();
-  problems.each(repeats, ([row, first]) => ({
-    ...placeOf(table, row),
-    message: `The pair ${origins[row]} to ${destinations[row]} is also in ${placeOf(table, first).at}.`,
-    remedy: 'Give each pair once.',
-  }));
-  problems.throwIfAny();
+  const firstRows = new Int32Array(size);
+  const cells = new Int32Array(table.rowCount);
+  for (let row = table.rowCount - 1; row >= 0; row--) {
+    const [from, to] = [index.indexOf(origins[row]), index.indexOf(destinations[row])];
+    firstRows[from] = firstRows[to] = row;
+    cells[row] = from * size + to;
+  }
+  const listed = new Uint8ClampedArray(size * size);
+  const repeats = rowsWhere(table.rowCount, (row) => listed[cells[row]]++ > 0);
+  const repeated = (row: number): string =>
+    `The pair ${origins[row]} to ${destinations[row]} is also in ${placeOf(table, cells.indexOf(cells[row])).at}.`;
+  if (!asTrips) refuse(repeats, repeated, 'Give each pair once.');
+  else if (repeats.length > 0) {
+    warn?.({
+      ...placeOf(table, repeats[0]),
+      message: repeated(repeats[0]),
+      remedy: `The trips of all ${counted(repeats.length, 'such row')} were added.`,
+    });
+  }
   const others = table.columns.filter((column) => !ends.includes(column));
   if (others.length === 0) requireColumn(table, 'trips');
-  const wanted = only && findColumn(table, ...only);
-  const matrices = (wanted ? [wanted] : others).map((column): [string, Float64Array] => {
-    const values = numbersOf(table, column);
-    return [column.name, Float64Array.from(rows, (row) => (row < 0 ? 0 : values[row]))];
-  });
-  return { zones: index.ids, matrices: new Map(matrices), rows };
+  const asked = only.flatMap((name) => findColumn(table, name) ?? []);
+  const matrices = (asked.length > 0 && asked.length === only.length ? asked : others).map(
+    (column): [string, Float64Array] => {
+      const values = numbersOf(table, column);
+      const bad = asTrips ? rowsWhere(table.rowCount, (row) => !(values[row] >= 0)) : [];
+      refuse(
+        bad,
+        (row) => `${column.name} is ${Number.isNaN(values[row]) ? 'empty' : values[row]}.`,
+        'Trips must be 0 or more.',
+      );
+      const matrix = sharedZeros(size * size);
+      cells.forEach((cell, row) => (matrix[cell] += values[row]));
+      return [column.name, matrix];
+    },
+  );
+  return { zones: index.ids, matrices: new Map(matrices), firstRows };
 }
 
 export function tableFromMatrices({ zones, matrices }: MatrixSet): Table {

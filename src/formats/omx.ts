@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import h5wasm, { type Dataset, type File } from 'h5wasm/node';
 import { InputError, messageOf } from '../../base/errors.js';
-import { replaceFile, withStaging } from '../../base/output.js';
+import { replaceFile } from '../../base/output.js';
 import type { Source } from '../../base/source.js';
 import { listed, nameKey, quoted, suggestion } from '../../base/words.js';
 import { IdIndex } from '../core/ids.js';
@@ -138,8 +138,7 @@ export async function writeOmx(path: string, { zones, matrices }: MatrixSet): Pr
         : `An OMX matrix cannot be named ${quoted(bad!)}.`;
     throw new InputError({ file: path, message, remedy: size === 0 ? undefined : 'Rename it.' });
   }
-  await withStaging(path, async (folder) => {
-    const staged = join(folder, 'matrices.omx');
+  await replaceFile(path, async (staged) => {
     const h5 = await openFile(staged, 'w');
     try {
       h5.create_attribute('OMX_VERSION', '0.2', null, 'S3');
@@ -157,6 +156,5 @@ export async function writeOmx(path: string, { zones, matrices }: MatrixSet): Pr
     } finally {
       h5.close();
     }
-    replaceFile(staged, path);
   });
 }

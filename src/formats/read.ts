@@ -87,6 +87,8 @@ export async function readLayer(path: string, options: ReadOptions = {}): Promis
 
 export async function readMatrixSource(source: Source, options: ReadOptions): Promise<MatrixSet> {
   if (source.extension === '.omx') return (await import('./omx.js')).readOmx(source, options);
+  if (source.extension === '.tntp')
+    return (await import('./tntp.js')).readTntpTrips(source, options.warn);
   const { zones, matrices } = matricesFromTable(await readSource(source, options));
   return { zones, matrices };
 }

@@ -1,5 +1,6 @@
 /** The one way out. The extension picks the format, and a file appears only when whole. */
-import { basename, dirname, extname, join } from 'node:path';
+import { existsSync } from 'node:fs';
+import { basename, dirname, extname, join, resolve } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { InputError } from '../../base/errors.js';
@@ -29,6 +30,44 @@ export function holdsShapes(path: string): boolean {
   return ['.geojson', '.json', '.fgb', '.gpkg', '.shp'].includes(formatOf(path));
 }
 
+const TABLE_FORMATS = ['.csv', '.xlsx', '.dbf'];
+
+function unwritable(path: string): InputError {
+  return new InputError({
+    file: path,
+    message: `This cannot be written as ${quoted(formatOf(path))}.`,
+    remedy:
+      'Tables go to .csv, .xlsx or .dbf; layers also to .geojson, .fgb, .gpkg, .shp or .zip; matrices also to .omx.',
+  });
+}
+
+/** Refuses a wrong extension before the work that would fill the file. Links may also go to a folder. */
+export function requireWritable(path: string, kind: 'table' | 'matrix' | 'links'): void {
+  if (TABLE_FORMATS.includes(formatOf(path)) || (kind === 'matrix' && extensionOf(path) === '.omx'))
+    return;
+  if (kind !== 'links' || !(holdsShapes(path) || isFolderPath(path))) throw unwritable(path);
+}
+
+/** Refuses an output that is one of `inputs`, or a Shapefile of which one is a part. */
+export function requireApart(path: string, inputs: string[]): void {
+  const parts = extensionOf(path) === '.shp' ? [path, path.replace(/shp$/i, 'dbf')] : [path];
+  if (
+    !inputs.some((input) =>
+      parts.some((part) => resolve(part).toLowerCase() === resolve(input).toLowerCase()),
+    )
+  )
+    return;
+  throw new InputError({
+    file: path,
+    message: 'Writing this would replace an input or another output.',
+    remedy: 'Choose another name.',
+  });
+}
+
+export function isFolderPath(path: string): boolean {
+  return extensionOf(path) === '' || /[\\/]$/.test(path);
+}
+
 async function tableParts(table: Table, path: string, { warn }: WriteOptions): Promise<Parts> {
   const format = formatOf(path);
   if (format === '.csv') {
@@ -42,18 +81,22 @@ async function tableParts(table: Table, path: string, { warn }: WriteOptions): P
     return new Map([[format, await (await import('./excel.js')).encodeExcel(table, path)]]);
   }
   if (format === '.dbf') {
+    if (
+      ['shp', 'SHP'].some((end) => existsSync(path.replace(/dbf$/i, end)) && /dbf$/i.test(path))
+    ) {
+      throw new InputError({
+        file: path,
+        message: "This would replace a Shapefile's attributes.",
+        remedy: 'Choose another name.',
+      });
+    }
     const { encodeDbf } = await import('../../geo/formats/dbf.js');
     return new Map<string, Uint8Array | string>([
       ['.dbf', encodeDbf(table, path, warn)],
       ['.cpg', 'UTF-8'],
     ]);
   }
-  throw new InputError({
-    file: path,
-    message: `This cannot be written as ${quoted(format)}.`,
-    remedy:
-      'Tables go to .csv, .xlsx or .dbf; layers also to .geojson, .fgb, .gpkg, .shp or .zip; matrices also to .omx.',
-  });
+  throw unwritable(path);
 }
 
 async function layerParts(given: Layer, path: string, options: WriteOptions): Promise<Parts> {

@@ -1,102 +1,88 @@
 /**
  * User equilibrium by bi-conjugate Frank-Wolfe (Mitradjieva and Lindberg, 2013): each step heads
- * for a blend of the newest all-or-nothing loading and the last two targets.
+ * for a blend of the newest all-or-nothing loading and the last two targets. It is the quickest
+ * way to a gap of about 1e-5, and tails off after that.
  */
-import { addScaled, type Matrix } from '../core/matrix.js';
-import type { Router } from '../routing/graph.js';
-import { type DelayCurves, slopeAt, timeAt } from './delay.js';
+import { addScaled, sum } from '../core/matrix.js';
+import { type DelayCurves, slopeAt, timeAt, timesAt } from './delay.js';
+import {
+  type Convergence,
+  costsOf,
+  type Equilibrium,
+  flowsOf,
+  relativeGap,
+  totalCost,
+  type Traffic,
+} from './equilibrium.js';
+import { blend, loadAll, type Mixture, selectFrom, thinned } from './mixture.js';
 
-export interface TrafficClass {
-  trips: Matrix;
-  /** Car equivalents a vehicle. */
-  pce: number;
-  /** By arc: minutes' worth of distance and tolls. Classes that share this array share their paths. */
-  fixedCosts: Float64Array;
+export interface FrankWolfeResult extends Equilibrium {
+  traffic: Traffic;
+  mixture: Mixture;
 }
 
-export interface Convergence {
-  gap: number;
-  maxIterations: number;
-  onIteration?: (iteration: number, gap: number) => void;
-}
+/** A warm start for other trips repeats this many of the earlier loadings. */
+const LOADINGS_REPEATED = 6;
 
-export interface Equilibrium {
-  /** By class, then by arc: vehicles. */
-  volumes: Float64Array[];
-  /** By arc: car equivalents, and minutes. */
-  flows: Float64Array;
-  times: Float64Array;
-  /** (Total cost − shortest-path cost) ÷ total cost, at these volumes. */
-  gap: number;
-  iterations: number;
-  /** By class, then by origin: trips with no path. */
-  stranded: Float64Array[];
+function startingPoint(traffic: Traffic, start?: Equilibrium | FrankWolfeResult): Mixture {
+  if (!start || !('mixture' in start)) {
+    return loadAll(
+      traffic,
+      start?.times ?? timesAt(traffic.curves, new Float64Array(traffic.graph.tails.length)),
+    );
+  }
+  const before = start.traffic.classes;
+  const unchanged = traffic.classes.every(
+    ({ trips, fixedCosts }, c) => trips === before[c]?.trips && fixedCosts === before[c].fixedCosts,
+  );
+  if (unchanged && before.length === traffic.classes.length) return start.mixture;
+  const loadings = [...thinned(start.mixture, LOADINGS_REPEATED)];
+  return blend(
+    loadings.map(([times]) => loadAll(traffic, times)),
+    loadings.map(([, weight]) => weight),
+  );
 }
-
-/** Vehicles by class, then by arc. */
-type Volumes = Float64Array[];
 
 export function frankWolfe(
-  router: Router,
-  curves: DelayCurves,
-  classes: TrafficClass[],
+  traffic: Traffic,
   { gap: wanted, maxIterations, onIteration }: Convergence,
-): Equilibrium {
-  const arcs = curves.freeTimes.length;
-  const stranded: Float64Array[] = [];
-  const flowsOf = (volumes: Volumes): Float64Array => {
-    const flows = new Float64Array(arcs);
-    classes.forEach(({ pce }, c) => addScaled(flows, volumes[c], pce));
-    return flows;
-  };
-  const costOf = (volumes: Volumes, times: Float64Array): number =>
-    classes.reduce((total, { pce, fixedCosts }, c) => {
-      let cost = 0;
-      for (let a = 0; a < arcs; a++)
-        if (volumes[c][a] > 0) cost += volumes[c][a] * (times[a] + fixedCosts[a]);
-      return total + pce * cost;
-    }, 0);
-  const allOrNothing = (times: Float64Array): Volumes => {
-    const volumes: Volumes = [];
-    for (const fixed of new Set(classes.map(({ fixedCosts }) => fixedCosts))) {
-      const members = [...classes.keys()].filter((c) => classes[c].fixedCosts === fixed);
-      const costs = times.map((time, a) => time + fixed[a]);
-      const loading = router.load(
-        costs,
-        members.map((c) => classes[c].trips),
-      );
-      members.forEach(
-        (c, i) => ([volumes[c], stranded[c]] = [loading.volumes[i], loading.stranded[i]]),
-      );
-    }
-    return volumes;
-  };
-  const blend = (parts: Volumes[], weights: number[]): Volumes =>
-    classes.map((_, c) => {
-      const mixed = new Float64Array(arcs);
-      weights.forEach((weight, p) => addScaled(mixed, parts[p][c], weight));
-      return mixed;
-    });
-
-  let volumes = allOrNothing(curves.freeTimes);
-  let [targets, lastStep]: [Volumes[], number] = [[], 1];
+  start?: Equilibrium,
+): FrankWolfeResult {
+  const { curves, classes } = traffic;
+  const weighted = classes.map((one) => ({ ...one, pceFactors: undefined }));
+  let mixture = startingPoint(traffic, start);
+  let [targets, lastStep]: [Mixture[], number] = [[], 1];
   for (let iterations = 1; ; iterations++) {
-    const flows = flowsOf(volumes);
-    const times = flows.map((flow, a) => timeAt(curves, a, flow));
-    const loading = allOrNothing(times);
-    const total = costOf(volumes, times);
-    const gap = total > 0 ? Math.max(0, 1 - costOf(loading, times) / total) : 0;
+    const { volumes, stranded } = mixture;
+    const flows = flowsOf(classes, volumes);
+    const times = timesAt(curves, flows);
+    const loading = loadAll(traffic, times);
+    const costs = classes.map(({ fixedCosts }) => costsOf(times, fixedCosts));
+    const costOf = (point: Mixture): number =>
+      sum(costs.map((own, c) => totalCost(point.volumes[c], own)));
+    const gap = relativeGap(costOf(mixture), costOf(loading));
     onIteration?.(iterations, gap);
     if (gap <= wanted || iterations >= maxIterations) {
-      return { volumes, flows, times, gap, iterations, stranded };
+      const select: Equilibrium['select'] = (index, query) =>
+        selectFrom(traffic, mixture, index, query);
+      return { volumes, flows, times, gap, iterations, stranded, select, traffic, mixture };
     }
+
+    const stepTowards = (target: Mixture): number => {
+      const change = flowsOf(weighted, target.volumes);
+      addScaled(change, flowsOf(weighted, volumes), -1);
+      const fixed = classes.map(
+        ({ pce, fixedCosts }, c) =>
+          pce * (totalCost(target.volumes[c], fixedCosts) - totalCost(volumes[c], fixedCosts)),
+      );
+      return lineSearch(curves, flows, flowsOf(classes, target.volumes), change, sum(fixed));
+    };
     const parts = [loading, ...targets];
-    let target = blend(parts, conjugateWeights(curves, flows, parts.map(flowsOf), lastStep));
-    if (costOf(target, times) >= total) [target, targets] = [loading, []];
-    const none = new Float64Array(arcs);
-    const fixedSlope = costOf(target, none) - costOf(volumes, none);
-    lastStep = lineSearch(curves, flows, flowsOf(target), fixedSlope);
-    volumes = blend([volumes, target], [1 - lastStep, lastStep]);
+    const partFlows = parts.map((part) => flowsOf(classes, part.volumes));
+    let target = blend(parts, conjugateWeights(curves, flows, times, partFlows, lastStep));
+    lastStep = stepTowards(target);
+    if (lastStep === 0) [target, targets, lastStep] = [loading, [], stepTowards(loading)];
+    mixture = blend([mixture, target], [1 - lastStep, lastStep]);
     // A full step lands on the target, which leaves nothing to be conjugate to.
     targets = lastStep < 1 ? [target, ...targets.slice(0, 1)] : [];
   }
@@ -106,14 +92,16 @@ export function frankWolfe(
 function conjugateWeights(
   curves: DelayCurves,
   flows: Float64Array,
+  times: Float64Array,
   [loading, last, older]: Float64Array[],
   lastStep: number,
 ): number[] {
   if (!last) return [1];
   let [lastNew, lastLast, olderNew, olderSpan] = [0, 0, 0, 0];
   for (let a = 0; a < flows.length; a++) {
-    const slope = slopeAt(curves, a, flows[a]);
-    const [toNew, toLast] = [loading[a] - flows[a], last[a] - flows[a]];
+    const slope = slopeAt(curves, a, flows[a], times[a]);
+    const toNew = loading[a] - flows[a];
+    const toLast = last[a] - flows[a];
     lastNew += slope * toLast * toNew;
     lastLast += slope * toLast * toLast;
     if (!older) continue;
@@ -127,27 +115,34 @@ function conjugateWeights(
   return (older ? [1, nu, mu] : [1, nu]).map((weight) => weight / (1 + nu + mu));
 }
 
-/** The step from `flows` towards `target` that minimises the objective: Newton, kept in a bracket. */
+/**
+ * The step from `flows` towards `target` at which going further would gain nothing: Newton's method,
+ * kept in a bracket. `change` is the traffic moved, which differs from the change in flow only where
+ * car equivalents vary by link.
+ */
 function lineSearch(
   curves: DelayCurves,
   flows: Float64Array,
   target: Float64Array,
+  change: Float64Array,
   fixedSlope: number,
 ): number {
-  let [low, high, step] = [0, 1, 1];
+  let [low, high, step] = [0, Infinity, 0];
   for (let round = 0; round < 60; round++) {
-    let [slope, curvature] = [fixedSlope, 0];
+    let slope = fixedSlope;
+    let curvature = 0;
     for (let a = 0; a < flows.length; a++) {
-      const change = target[a] - flows[a];
-      if (change === 0) continue;
-      slope += change * timeAt(curves, a, flows[a] + step * change);
-      curvature += change * change * slopeAt(curves, a, flows[a] + step * change);
+      if (change[a] === 0) continue;
+      const flow = flows[a] + step * (target[a] - flows[a]);
+      const time = timeAt(curves, a, flow);
+      slope += change[a] * time;
+      curvature += change[a] * (target[a] - flows[a]) * slopeAt(curves, a, flow, time);
     }
-    if (slope > 0) high = step;
+    if (slope >= 0) high = step;
     else low = step;
     const newton = step - slope / curvature;
-    if (low === 1 || Math.abs(newton - step) < 1e-9 * step) break;
-    step = newton > low && newton < high ? newton : (low + high) / 2;
+    if (low === 1 || high === 0 || Math.abs(newton - step) < 1e-8 * step) break;
+    step = Math.min(newton > low && newton < high ? newton : (low + high) / 2, 1);
   }
   return step;
 }

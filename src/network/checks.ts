@@ -8,7 +8,7 @@ import { metresToLine } from './lines.js';
 import type { Link, Network, RoadLink } from './network.js';
 
 const METRES_IN = { feet: 0.3048, metres: 1, kilometres: 1000, miles: METRES_PER_MILE };
-const FASTEST_MPH = 100;
+const [SLOWEST_MPH, FASTEST_MPH] = [2, 100];
 
 export function describeLink({ from, to }: Link): string {
   return `link ${from.id} to ${to.id}`;
@@ -73,10 +73,15 @@ export function checkLengths(links: RoadLink[], units: DistanceUnit, problems: P
 export function checkSpeeds(links: RoadLink[], problems: Problems): void {
   const mph = (link: RoadLink): number => (60 * link.length) / link.freeTime;
   problems.each(
-    links.filter((link) => link.facility !== 'connector' && mph(link) > FASTEST_MPH),
+    links.filter(
+      (link) =>
+        link.facility !== 'connector' &&
+        (mph(link) > FASTEST_MPH || (mph(link) < SLOWEST_MPH && link.length > 0)) &&
+        link.conditions.some(({ open }) => open.includes(true)),
+    ),
     (link) => ({
       ...link.place,
-      message: `The free speed of ${describeLink(link)} is ${link.freeTime > 0 ? `${formatNumber(mph(link))} mph` : 'unlimited'}.`,
+      message: `The free speed of ${describeLink(link)} is ${link.freeTime > 0 ? `${formatNumber(mph(link), 2)} mph` : 'unlimited'}.`,
       remedy: 'Check its speed or time, and `units`.',
     }),
     problems.warn,
@@ -86,6 +91,7 @@ export function checkSpeeds(links: RoadLink[], problems: Problems): void {
 /** `mayBeCutOff` says, by zone, whether having no path is only worth a warning. */
 export function checkConnectivity(
   network: Network<RoadLink>,
+  zoneCount: number,
   mayBeCutOff: (zone: number) => boolean,
   problems: Problems,
 ): void {
@@ -94,25 +100,38 @@ export function checkConnectivity(
   const cutOff = network.centroids.flatMap((centroid, zone) => {
     const [out, back] = [cannotLeave.includes(centroid), cannotReach.includes(centroid)];
     const bare = network.linksAt(centroid.node).length === 0;
-    return out || back ? [{ ...centroid, out, back, bare, tolerated: mayBeCutOff(zone) }] : [];
+    return out || back
+      ? [
+          {
+            ...centroid,
+            out,
+            back,
+            bare,
+            isStation: zone >= zoneCount,
+            tolerated: mayBeCutOff(zone),
+          },
+        ]
+      : [];
   });
   for (const tolerated of [false, true]) {
     const report = tolerated ? problems.warn : problems.error;
     const zones = cutOff.filter((zone) => zone.tolerated === tolerated);
     problems.each(
       zones.filter(({ bare }) => bare),
-      ({ zone, node }) => ({
+      ({ zone, node, isStation }) => ({
         file,
-        message: `Zone ${zone} has no connector: no link touches node ${node.id}.`,
-        remedy: 'Add one, or set `network.connectors.generate: missing`.',
+        message: `${isStation ? 'Station' : 'Zone'} ${zone} has no connector: no link touches node ${node.id}.`,
+        remedy: isStation
+          ? 'Map its `node`, or give it coordinates and generate connectors.'
+          : 'Add one, or set `network.connectors.generate: missing`.',
       }),
       report,
     );
     problems.each(
       zones.filter(({ bare }) => !bare),
-      ({ zone, out, back }) => ({
+      ({ zone, out, back, isStation }) => ({
         file,
-        message: `Zone ${zone} is on an island: no path leads ${out && back ? 'to or from it' : out ? 'from it to the rest' : 'to it from the rest'}.`,
+        message: `${isStation ? 'Station' : 'Zone'} ${zone} is on an island: no path leads ${out && back ? 'to or from it' : out ? 'from it to the rest' : 'to it from the rest'}.`,
         remedy: tolerated
           ? 'Any trips that it cannot make are reported.'
           : 'Join it up and check `direction`, or set `network.allow_islands: true`.',

@@ -26,13 +26,9 @@ function search<L extends Link>(
   return finished;
 }
 
-function closedNodes(centroids: Centroid[]): Set<RoadNode> {
-  return new Set(centroids.filter(({ through }) => !through).map(({ node }) => node));
-}
-
 /** The largest set of nodes that can all reach each other without crossing a zone (Kosaraju). */
 export function mainComponent<L extends Link>(network: Network<L>): Set<RoadNode> {
-  const [seen, assigned] = [closedNodes(network.centroids), closedNodes(network.centroids)];
+  const [seen, assigned] = [network.closedNodes(), network.closedNodes()];
   const order = network.nodes().flatMap((node) => search(network, node, true, seen));
   let largest: RoadNode[] = [];
   for (const node of order.reverse()) {
@@ -51,7 +47,7 @@ export interface Connectivity {
 }
 
 export function connectivity<L extends Link>(network: Network<L>): Connectivity {
-  const closed = closedNodes(network.centroids);
+  const closed = network.closedNodes();
   const [hub] = mainComponent(network);
   const spread = (forward: boolean): Set<RoadNode> =>
     new Set(hub ? search(network, hub, forward, new Set(closed)) : []);

@@ -1,17 +1,6 @@
 /** From drawn lines to junctions. */
-import type { Geometry, Position } from 'geojson';
+import type { Position } from 'geojson';
 import { metresBetween, Nearby } from '../../geo/measure.js';
-
-const same = (a: Position, b: Position): boolean => a[0] === b[0] && a[1] === b[1];
-
-/** The shape as one unbroken line, or undefined if it is not one. */
-export function singleLine(shape: Geometry): Position[] | undefined {
-  if (shape.type !== 'LineString' && shape.type !== 'MultiLineString') return undefined;
-  const parts = shape.type === 'LineString' ? [shape.coordinates] : shape.coordinates;
-  if (parts.some((part, i) => i > 0 && !same(parts[i - 1].at(-1)!, part[0]))) return undefined;
-  const line = parts.flatMap((part, i) => part.slice(i > 0 ? 1 : 0)).map(([x, y]) => [x, y]);
-  return line.length >= 2 ? line : undefined;
-}
 
 export interface Junctions {
   /** From west to east. */

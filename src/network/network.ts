@@ -11,6 +11,8 @@ export interface RoadNode {
   point?: Position;
 }
 
+export const CURVES = ['bpr', 'conical', 'akcelik'] as const;
+
 /** One direction of a road: what any network has, whatever file it came from. */
 export interface Link {
   id: string;
@@ -23,12 +25,32 @@ export interface Link {
   freeTime: number;
   /** Car equivalents an hour, all lanes; infinite where there is no limit. */
   capacity: number;
+  curve: (typeof CURVES)[number];
   alpha: number;
   beta: number;
-  toll: number;
 }
 
-/** A link of a project's network. */
+/** Why `alpha` does not suit the curve, if it does not. Zero always means a constant time. */
+export function curveFault(curve: Link['curve'], alpha: number): string | undefined {
+  return curve === 'conical' && alpha > 0 && alpha <= 1
+    ? `is ${alpha}, but the conical curve needs one above 1`
+    : undefined;
+}
+
+/** What a link is like in one period. */
+export interface Conditions {
+  freeTime: number;
+  capacity: number;
+  /** Car equivalents in the period that are there whatever is assigned. */
+  preload: number;
+  /** The fewest people that a vehicle must carry. */
+  hov: number;
+  /** By class. */
+  tolls: number[];
+  open: boolean[];
+}
+
+/** A link of a project's network. Its own time, capacity and lanes are its best period's. */
 export interface RoadLink extends Link {
   name: string | null;
   facility: string;
@@ -36,6 +58,11 @@ export interface RoadLink extends Link {
   lanes: number;
   /** Observed vehicles a day, or NaN. Shown beside the results and never used to make them. */
   count: number;
+  /** By period. */
+  conditions: Conditions[];
+  /** The climb that slows trucks on it: percent, and miles from where it starts. NaN until known. */
+  grade: number;
+  gradeMiles: number;
   /** In the direction of travel. */
   shape?: Position[];
 }
@@ -53,7 +80,14 @@ export class Network<L extends Link = Link> {
   readonly graph: Graph<RoadNode, L> = createGraph({ multigraph: true });
   /** By zone. */
   centroids: Centroid[] = [];
+  /** Nodes other than centroids that no path may cross. */
+  readonly barred = new Set<RoadNode>();
+  /** Junctions whose turning volumes are wanted. */
+  readonly counted = new Set<RoadNode>();
+  banUTurns = false;
   private readonly byId = new Map<string, RoadNode>();
+  /** By junction, then by the nodes before and after it: minutes, infinite for a ban. */
+  private readonly turns = new Map<RoadNode, Map<string, number>>();
 
   findNode(id: string): RoadNode | undefined {
     return this.byId.get(idKey(id));
@@ -90,5 +124,32 @@ export class Network<L extends Link = Link> {
   /** The links that enter or leave a node. */
   linksAt(node: RoadNode): L[] {
     return [...(this.graph.getLinks(node.index) ?? [])].map(({ data }) => data);
+  }
+
+  closedNodes(): Set<RoadNode> {
+    return new Set([
+      ...this.barred,
+      ...this.centroids.filter(({ through }) => !through).map(({ node }) => node),
+    ]);
+  }
+
+  /** Returns the penalty that the turn had, if any. */
+  setTurn(from: RoadNode, via: RoadNode, to: RoadNode, penalty: number): number | undefined {
+    const rules = this.turns.get(via) ?? new Map<string, number>();
+    const earlier = rules.get(`${from.index} ${to.index}`);
+    this.turns.set(via, rules.set(`${from.index} ${to.index}`, penalty));
+    return earlier;
+  }
+
+  /** Whether turns must be told apart at this node. */
+  hasTurns(node: RoadNode): boolean {
+    return this.banUTurns || this.turns.has(node) || this.counted.has(node);
+  }
+
+  turnPenalty({ from, to: via }: L, { to }: L): number {
+    const stated = this.turns.get(via)?.get(`${from.index} ${to.index}`);
+    const hasOtherWay = (): boolean =>
+      this.linksAt(via).some((link) => link.from === via && link.to !== from);
+    return stated ?? (this.banUTurns && from === to && hasOtherWay() ? Infinity : 0);
   }
 }

@@ -1,6 +1,6 @@
 /** The folder that a run leaves, and how to find and read one. */
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { InputError } from '../../base/errors.js';
 import { quoted, suggestion } from '../../base/words.js';
 import type { Layer } from '../../geo/layer.js';
@@ -98,6 +98,12 @@ export class Run {
       });
     }
   }
+}
+
+/** The files that a run was made from, which an export must not replace. */
+export function inputsOfRun(project: string, location: RunLocation): string[] {
+  const { manifest } = new Run(runsFolder(project, location), location.scenario ?? 'base');
+  return Object.keys(manifest.inputs).map((input) => resolve(project, input));
 }
 
 /** Reads a layer of a finished run, in WGS 84. */

@@ -37,6 +37,7 @@ export interface RunSummary {
     label: string;
     vehicle_trips: number;
     vmt: number;
+    method: string;
     gap: number;
     iterations: number;
   }[];

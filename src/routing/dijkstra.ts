@@ -1,6 +1,6 @@
 /** Plain Dijkstra with a binary heap: simple enough to trust as the oracle and the baseline. */
 import type { Matrix } from '../core/matrix.js';
-import { adjacency, type Loading, type Router, type RoutingGraph } from './graph.js';
+import { adjacency, type Loading, type Router, type RoutingGraph, type Trips } from './graph.js';
 
 export class ShortestPathTree {
   /** By node: the cost from the root, infinite if it is not reached. */
@@ -90,7 +90,7 @@ export class DijkstraRouter implements Router {
     this.tree = new ShortestPathTree(graph);
   }
 
-  load(costs: Float64Array, demands: Matrix[]): Loading {
+  load(costs: Float64Array, demands: Trips[]): Loading[] {
     const { graph, tree } = this;
     const { tails, origins, destinations } = graph;
     const zones = origins.length;
@@ -100,10 +100,10 @@ export class DijkstraRouter implements Router {
     tree.setCosts(costs);
     for (let origin = 0; origin < zones; origin++) {
       tree.grow(origins[origin]);
-      demands.forEach((demand, table) => {
+      demands.forEach(({ cells }, table) => {
         passing.fill(0);
         for (let zone = 0; zone < zones; zone++) {
-          const trips = zone === origin ? 0 : demand[origin * zones + zone];
+          const trips = zone === origin ? 0 : cells[origin * zones + zone];
           if (tree.costs[destinations[zone]] < Infinity) passing[destinations[zone]] += trips;
           else stranded[table][origin] += trips;
         }
@@ -115,7 +115,7 @@ export class DijkstraRouter implements Router {
         }
       });
     }
-    return { volumes, stranded };
+    return demands.map((_, table) => ({ volumes: volumes[table], stranded: stranded[table] }));
   }
 
   skim(costs: Float64Array, attributes: Float64Array[]): Matrix[] {

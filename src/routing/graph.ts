@@ -1,5 +1,5 @@
 /** What a shortest-path kernel works on, and the one interface that kernels meet. */
-import type { Matrix } from '../core/matrix.js';
+import { type Matrix, shared, sum } from '../core/matrix.js';
 
 /**
  * A directed graph on flat arrays. A zone that paths may not cross has one node to leave from and
@@ -15,17 +15,28 @@ export interface RoutingGraph {
   destinations: Int32Array;
 }
 
+/** A trip table that is ready to load. Its cells must not change afterwards. */
+export interface Trips {
+  /** In shared memory. */
+  cells: Matrix;
+  total: number;
+}
+
+export function tripsOf(cells: Matrix): Trips {
+  return { cells: shared(cells), total: sum(cells) };
+}
+
 export interface Loading {
-  /** By trip table, then by arc. */
-  volumes: Float64Array[];
-  /** By trip table, then by origin: trips that have no path. */
-  stranded: Float64Array[];
+  /** By arc. */
+  volumes: Float64Array;
+  /** By origin: trips that have no path. */
+  stranded: Float64Array;
 }
 
 /** Costs are by arc, never negative, and infinite on a closed arc. Trips within a zone stay off. */
 export interface Router {
   /** Puts each trip table on the cheapest paths. */
-  load(costs: Float64Array, demands: Matrix[]): Loading;
+  load(costs: Float64Array, demands: Trips[]): Loading[];
   /** Sums each attribute, given by arc, along the cheapest paths; infinite where there is none. */
   skim(costs: Float64Array, attributes: Float64Array[]): Matrix[];
 }

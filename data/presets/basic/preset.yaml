@@ -17,13 +17,18 @@ distribution:
   max_iterations: 500
 assignment:
   gap: 0.0001
-  max_iterations: 500
+  max_iterations: 2000
+  method: auto
+  skim_period: md
 
 zone_defaults: zone_defaults.csv
 purposes: purposes.csv
 periods: periods.csv
 time_of_day: time_of_day.csv
 classes: classes.csv
+class_shares: class_shares.csv
+diversion: diversion.csv
+truck_equivalents: truck_equivalents.csv
 facilities: facilities.csv
 area_types: area_types.csv
 speeds: speeds.csv

@@ -11,7 +11,7 @@ import { idKey } from '../ids.js';
 import { NUMBER_FUNCTIONS, TEXT_FUNCTIONS } from './functions.js';
 import { compoundKeys } from './lookup.js';
 import { ExpressionError, parseExpression, type Syntax } from './parse.js';
-import { hasName, resolveName, type Scope } from './scope.js';
+import { ownerOf, resolveName, type Scope } from './scope.js';
 
 type Rows = readonly number[];
 type Wanted = 'number' | 'any';
@@ -112,6 +112,7 @@ class Evaluation {
     if (NUMBER_FUNCTIONS.has(name)) return this.arithmetic(name, args, rows);
     const columns = args.map((arg) => this.run(arg, rows, 'any'));
     if (name === 'is_empty') return this.numbers(rows, (row) => +isEmpty(columns[0], row));
+    if (FORMS.has(name)) requireComparable(args, columns);
     if (FORMS.has(name)) return this.equality(columns, rows, name === '!=');
     const texts = columns.map(textsOf);
     const { apply } = TEXT_FUNCTIONS.get(name)!;
@@ -144,7 +145,9 @@ class Evaluation {
       if (!isNumeric(other)) return (row) => idKey(column.values[row] ?? '');
       return (row) => {
         const value = numberInText(column, column.values[row]);
-        return typeof value === 'number' ? value : column.values[row];
+        return typeof value === 'number'
+          ? value
+          : (truthOf(column.values[row]) ?? column.values[row]);
       };
     };
     const pairs = options.map((option) => [keys(item, option), keys(option, item)]);
@@ -246,6 +249,29 @@ class Evaluation {
   }
 }
 
+function truthOf(text: string | null): number | undefined {
+  return /^(true|false)$/i.test(text ?? '') ? +/^t/i.test(text!) : undefined;
+}
+
+/** A column of numbers never equals a word, so such a test is a slip that would pass unseen. */
+function requireComparable(args: Syntax[], columns: Column[]): void {
+  const numeric = columns.find(
+    (column, i) =>
+      args[i].kind === 'name' && isNumeric(column) && !column.values.every(Number.isNaN),
+  );
+  const word = args.find(
+    (arg) =>
+      arg.kind === 'text' &&
+      truthOf(arg.value) === undefined &&
+      typeof numberInText({ name: '' }, arg.value) !== 'number',
+  );
+  if (!numeric || word?.kind !== 'text') return;
+  throw new ExpressionError(
+    `${numeric.name} holds numbers, so it is never ${quoted(word.value)}.`,
+    'Compare it with a number, true or false.',
+  );
+}
+
 function isEmpty(column: Column, row: number): boolean {
   return isNumeric(column)
     ? Number.isNaN(column.values[row])
@@ -265,7 +291,7 @@ export interface EvaluateOptions {
  */
 export function evaluate(source: string, scope: Scope, options: EvaluateOptions = {}): Column {
   // A column's whole name needs no backticks, whatever is in it. A bare number is always a number.
-  const whole = Number.isNaN(Number(source)) && hasName(scope, source);
+  const whole = Number.isNaN(Number(source)) && ownerOf(scope, source) !== undefined;
   const syntax: Syntax = whole ? { kind: 'name', name: source } : parseExpression(source);
   const rows = options.rows ?? [...Array(scope.tables[0].table.rowCount).keys()];
   const evaluation = new Evaluation(scope, source);

@@ -12,10 +12,12 @@ export interface NamedTable {
 /** Everything that an expression may name. The tables all have the same rows. */
 export interface Scope {
   tables: NamedTable[];
-  /** Columns already worked out. A table's own column of the same name comes first. */
+  /** Columns already worked out, which `model.` qualifies. */
   derived?: Column[];
   lookups?: Map<string, KeyedTable>;
 }
+
+const DERIVED = 'model';
 
 export interface Found {
   column: Column;
@@ -23,32 +25,38 @@ export interface Found {
 }
 
 function matchesIn(scope: Scope, name: string): (Found & { owner: string })[] {
-  return scope.tables.flatMap(({ name: owner, table }) => {
+  const derived = {
+    name: DERIVED,
+    table: { ...scope.tables[0].table, columns: scope.derived ?? [] },
+  };
+  return [...scope.tables, derived].flatMap(({ name: owner, table }) => {
     const qualified = nameKey(name).startsWith(`${nameKey(owner)}.`);
     const column = findColumn(table, name, ...(qualified ? [name.slice(owner.length + 1)] : []));
     return column ? [{ column, table, owner }] : [];
   });
 }
 
-export function hasName(scope: Scope, name: string): boolean {
-  return matchesIn(scope, name).length > 0;
+/** The first table that has a column of this name. */
+export function ownerOf(scope: Scope, name: string): Table | undefined {
+  return matchesIn(scope, name)[0]?.table;
 }
 
 export function resolveName(scope: Scope, name: string): Found {
-  const [{ table }] = scope.tables;
   const [first, ...others] = matchesIn(scope, name);
-  const differs = ({ column }: Found): boolean =>
-    column.values.some((_, row) => `${cellAt(column, row)}` !== `${cellAt(first.column, row)}`);
+  const differs = ({ column, owner }: Found & { owner: string }): boolean =>
+    column.values.some((_, row) => {
+      const cells = [cellAt(first.column, row), cellAt(column, row)];
+      // A derived column is empty on rows not in hand, and fills the gaps in its source.
+      if (owner === DERIVED && cells.includes(null)) return false;
+      return nameKey(`${cells[0]}`) !== nameKey(`${cells[1]}`);
+    });
   if (others.some(differs)) {
     const choices = [first, ...others].map(({ owner, column }) => `${owner}.${column.name}`);
     const message = `${quoted(name)} is a column of more than one table, with different values.`;
     throw new ExpressionError(message, `Write one of: ${listed(choices)}.`);
   }
   if (first) return first;
-  const derived = scope.derived ?? [];
-  const column = findColumn({ ...table, columns: derived }, name);
-  if (column) return { column, table };
-  const known = [...scope.tables.flatMap((named) => named.table.columns), ...derived];
+  const known = [...scope.tables.flatMap((named) => named.table.columns), ...(scope.derived ?? [])];
   const files = scope.tables.flatMap((named) => named.table.origin?.file ?? []);
   throw new ExpressionError(
     `There is no column ${quoted(name)}${files.length > 0 ? ` in ${files.join(' or ')}` : ''}.`,

@@ -7,12 +7,12 @@ import { writeFiles } from '../../../base/output.js';
 import { type Column, findColumn, type Table } from '../../../base/table.js';
 import { listed } from '../../../base/words.js';
 import { withTableGeometry } from '../../../geo/formats/table-geometry.js';
-import { WGS84 } from '../../../geo/layer.js';
-import { contains, isArea, lineMetres } from '../../../geo/measure.js';
+import { singleLine, WGS84 } from '../../../geo/layer.js';
+import { contains, isArea } from '../../../geo/measure.js';
 import { reproject, settleProjection } from '../../../geo/projection.js';
 import { idKey } from '../../core/ids.js';
 import { readDataset } from '../../formats/read.js';
-import { locateNodes, singleLine } from '../../network/lines.js';
+import { locateNodes } from '../../network/lines.js';
 import { MODEL_FORMAT, modelJsonSchema } from '../settings/model-schema.js';
 import { Draft, expressionFor } from './draft.js';
 import { candidates, type Field, hasAmounts, isUnique } from './guesses.js';
@@ -187,17 +187,17 @@ export async function initProject(folder: string, options: InitOptions): Promise
     const inside = !isArea(shape) || !points.has(key) || contains(shape, points.get(key)!);
     return linked.has(key) && inside ? [key] : [];
   });
-  const drawn = Array.from({ length: links.table.rowCount }, (_, row) => {
+  const lines = Array.from({ length: links.table.rowCount }, (_, row) => {
     const shape = links.shapes?.[row];
     const line = shape ? singleLine(shape) : ends.map((ids) => points.get(ids[row]));
-    return line?.length && line.every(Boolean) ? lineMetres(line as Position[]) : NaN;
+    return line?.length && line.every(Boolean) ? (line as Position[]) : undefined;
   });
   const hasCentroids = centroids.length > zones.table.rowCount / 2;
   const { units, section } = guessLinks(draft, {
     table: links.table,
     from,
     to,
-    drawn,
+    lines,
     centroids: new Set(hasCentroids ? centroids : []),
   });
 

@@ -1,7 +1,9 @@
 /** Guesses the `network.links` section. */
+import type { Position } from 'geojson';
 import { textsOf } from '../../../base/columns.js';
 import type { Column, Table } from '../../../base/table.js';
 import { formatNumber } from '../../../base/words.js';
+import { lineMetres } from '../../../geo/measure.js';
 import { idKey } from '../../core/ids.js';
 import { type DistanceUnit, METRES_PER_MILE, MILES_PER } from '../../core/units.js';
 import { unitSlip } from '../../network/checks.js';
@@ -20,8 +22,8 @@ export interface LinkEvidence {
   table: Table;
   from?: Column;
   to?: Column;
-  /** By row: the drawn length in metres, or NaN. */
-  drawn: number[];
+  /** By row, in WGS 84. */
+  lines: (Position[] | undefined)[];
   /** The ids, as keys, of the nodes that are centroids. */
   centroids: Set<string>;
 }
@@ -34,11 +36,12 @@ const median = (values: number[]): number =>
 
 function guessLength(
   draft: Draft,
-  { table, drawn }: LinkEvidence,
+  { table, lines }: LinkEvidence,
 ): { length: unknown; units: DistanceUnit } {
   const column = candidates(table, 'length').find(hasAmounts);
   if (!column) return { length: undefined, units: 'miles' };
-  const ratios = drawn
+  const ratios = lines
+    .map((line) => (line ? lineMetres(line) : NaN))
     .map((metres, row) => (Number(column.values[row]) * METRES_PER_MILE) / metres)
     .filter(Number.isFinite);
   const slip = unitSlip(ratios, METRES_PER_MILE);
@@ -70,7 +73,10 @@ function guessFacilities(
   for (const code of distinctValues(column)) {
     const rows = [...codes.keys()].filter((row) => codes[row] === code);
     const typical = median(rows.map((row) => Number(speed?.values[row])));
-    const connects = rows.every((row) => ends.some((ids) => centroids.has(idKey(ids[row] ?? ''))));
+    // Stations' connectors often share the code, and are not known here.
+    const connects =
+      rows.filter((row) => ends.some((ids) => centroids.has(idKey(ids[row] ?? '')))).length >
+      0.8 * rows.length;
     const unlimited = capacity && rows.every((row) => !capacity.values[row]);
     const bySpeed = Number.isNaN(typical)
       ? 'minor_arterial'
@@ -94,9 +100,11 @@ function guessFacilities(
 }
 
 /** Whether most rows also appear reversed, which shows that each row is one direction. */
-function isDirected({ from, to }: LinkEvidence): boolean {
-  if (!from || !to) return false;
-  const [tails, heads] = [textsOf(from), textsOf(to)];
+function isDirected({ from, to, lines }: LinkEvidence): boolean {
+  const [tails, heads] =
+    from && to
+      ? [textsOf(from), textsOf(to)]
+      : [0, -1].map((end) => lines.flatMap((line) => line?.at(end)?.join() ?? []));
   const pairs = new Set(tails.map((tail, row) => `${tail}\n${heads[row]}`));
   return tails.filter((tail, row) => pairs.has(`${heads[row]}\n${tail}`)).length > tails.length / 4;
 }

@@ -3,7 +3,7 @@ import { type Column, placeOf, type Table } from '../../../base/table.js';
 import { quoted } from '../../../base/words.js';
 import { evaluate, type EvaluateOptions } from '../../core/expression/evaluate.js';
 import { ExpressionError } from '../../core/expression/parse.js';
-import { hasName, resolveName, type Scope } from '../../core/expression/scope.js';
+import { ownerOf, type Scope } from '../../core/expression/scope.js';
 import type { Path, Settings } from '../settings/settings.js';
 
 /** An expression and the setting that holds it, so that its faults can be placed. */
@@ -29,7 +29,7 @@ export class Formula {
 
   /** The table to blame for a bad value: the one that holds the column, if this is just a column. */
   blamed(scope: Scope): Table {
-    return hasName(scope, this.text) ? resolveName(scope, this.text).table : scope.tables[0].table;
+    return ownerOf(scope, this.text) ?? scope.tables[0].table;
   }
 
   /** The rows for which this is true. */

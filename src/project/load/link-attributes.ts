@@ -1,11 +1,18 @@
 /** Each direction's speed, capacity and the rest: from the user's columns, or else the preset. */
 import type { Position } from 'geojson';
-import { realColumn, textColumn } from '../../../base/table.js';
 import { counted } from '../../../base/words.js';
-import { lineMetres, midpoint } from '../../../geo/measure.js';
+import { lineMetres, pointsAlong } from '../../../geo/measure.js';
 import { METRES_PER_MILE, MILES_PER } from '../../core/units.js';
-import type { RoadLink, RoadNode } from '../../network/network.js';
+import {
+  curveFault,
+  CURVES,
+  type Link,
+  type RoadLink,
+  type RoadNode,
+} from '../../network/network.js';
 import type { LoadContext } from './context.js';
+import { supplyByPeriod } from './link-conditions.js';
+import { type Gaps, LinkFields } from './link-fields.js';
 import { Mapping, type Side } from './mapping.js';
 import type { LoadedTable } from './tables.js';
 import type { Road } from './topology.js';
@@ -15,8 +22,35 @@ export interface Surroundings {
   areaTypeAt(point?: Position): string;
 }
 
-/** The links that took the preset's value for a field that the user mapped but left empty. */
-type Gaps = Map<string, number>;
+function countsOf(
+  { model, problems }: LoadContext,
+  fields: LinkFields,
+  roads: Road[],
+  facility: string[],
+): number[] {
+  const [count, total] = [fields.numbers('count'), fields.numbers('two_way_count')];
+  const rowsOf = (test: (road: Road) => boolean): number[] =>
+    roads
+      .filter(test)
+      .map(({ row }) => row)
+      .slice(0, 1);
+  if (typeof model.network.links.columns.count === 'string') {
+    fields.mapping.refuse(
+      'count',
+      rowsOf(({ row, sides }) => count[row] > 0 && sides.length === 2),
+      (row) => `is ${count[row]} on a two-way row, so it could be for one direction or both`,
+      'Use `two_way_count` for a total, or `count: { ab: ..., ba: ... }` for each direction.',
+    );
+  }
+  fields.mapping.refuse(
+    'two_way_count',
+    rowsOf(({ row, twoWay }) => total[row] > 0 && !twoWay && /way$/.test(facility[row])),
+    (row) => `is ${total[row]} on a one-way carriageway, which gets all of it, as does any other`,
+    'If it is for both carriageways together, halve it with if().',
+    problems.warn,
+  );
+  return roads.map(({ row, twoWay }) => count[row] || total[row] / (twoWay ? 2 : 1) || NaN);
+}
 
 function sideLinks(
   context: LoadContext,
@@ -26,144 +60,78 @@ function sideLinks(
   around: Surroundings,
   gaps: Gaps,
 ): RoadLink[] {
-  const { facilities, area_types, speeds, defaults } = context.parameters.values;
+  const { facilities, area_types, defaults } = context.parameters.values;
   const miles = MILES_PER[context.model.units];
   const byRow = new Map(roads.map((road) => [road.row, road]));
-  const noteGap = (field: string, row: number): void => {
-    if (mapping.has(field) && facility[row] !== 'connector')
-      gaps.set(field, (gaps.get(field) ?? 0) + 1);
-  };
-  const words = (field: string, names: string[], otherwise: (road: Road) => string): string[] => {
-    const values =
-      mapping.coded(field, names) ?? new Array<string | null>(mapping.table.rowCount).fill(null);
-    for (const road of roads) {
-      if (values[road.row] !== null) continue;
-      values[road.row] = otherwise(road);
-      if (mapping.has(field) && values[road.row] !== 'connector')
-        gaps.set(field, (gaps.get(field) ?? 0) + 1);
-    }
-    mapping.derive(textColumn(field, values));
-    return values as string[];
-  };
-  /** Where an expression failed, the preset's values stand in so that the other checks can go on. */
-  const numbers = (
-    field: string,
-    otherwise?: (row: number) => number,
-    needed: (row: number) => boolean = () => true,
-  ): Float64Array => {
-    const given = mapping.numbers(field, { optional: true });
-    const values = given?.slice() ?? new Float64Array(mapping.table.rowCount).fill(NaN);
-    for (const row of otherwise ? mapping.rows.filter((r) => Number.isNaN(values[r])) : []) {
-      values[row] = otherwise!(row);
-      if (given && needed(row)) noteGap(field, row);
-    }
-    mapping.derive(realColumn(field, values));
-    return values;
-  };
-
-  const facility = words('facility', Object.keys(facilities), ({ from, to }) =>
-    around.isCentroid(from) || around.isCentroid(to) ? 'connector' : defaults.facility,
-  );
-  const areaType = words('area_type', Object.keys(area_types), ({ line }) =>
-    around.areaTypeAt(line && midpoint(line)),
-  );
-  const usual = (row: number): Partial<(typeof speeds)[string][string]> =>
-    speeds[facility[row]]?.[areaType[row]] ?? {};
-  const drawn = (row: number): number => {
-    const { line } = byRow.get(row)!;
-    return line ? lineMetres(line) / METRES_PER_MILE / miles : NaN;
-  };
-  const length = numbers('length', drawn);
-  const lanes = numbers('lanes', (row) => facilities[facility[row]].lanes);
-  const givenTime = numbers('free_time');
-  const untimed = (row: number): boolean => Number.isNaN(givenTime[row]);
-  const speed = numbers('speed', (row) => (usual(row).speed_mph ?? NaN) / miles, untimed);
-  const laneCapacity = numbers('lane_capacity', (row) => usual(row).lane_capacity ?? NaN);
-  const capacity = numbers('capacity', (row) => lanes[row] * laneCapacity[row]);
-  const alpha = numbers(
-    'alpha',
-    (row) => facilities[facility[row]].alpha,
-    () => false,
-  );
-  const beta = numbers(
-    'beta',
-    (row) => facilities[facility[row]].beta,
-    () => false,
-  );
-  const toll = numbers(
-    'toll',
-    () => 0,
-    () => false,
-  );
-  const [count, twoWayCount] = [numbers('count'), numbers('two_way_count')];
+  const fields = new LinkFields(mapping, gaps);
   const names = mapping.texts('name');
-
-  const where = (test: (row: number) => boolean): number[] => mapping.rows.filter(test);
-  const lacking = (row: number): string =>
-    `is not given, and \`speeds\` has none for ${facility[row]} in ${areaType[row]}`;
-  const limited = (row: number): boolean => alpha[row] > 0 && facility[row] !== 'connector';
-  mapping.refuse(
+  const facility = fields.words('facility', Object.keys(facilities), (row) => {
+    const { from, to } = byRow.get(row)!;
+    return around.isCentroid(from) || around.isCentroid(to) ? 'connector' : defaults.facility;
+  });
+  const isRoad = (row: number): boolean => facility[row] !== 'connector';
+  const lineAt = (row: number): Position[] | undefined => byRow.get(row)!.line;
+  const areaType = fields.words('area_type', Object.keys(area_types), (row) =>
+    around.areaTypeAt(lineAt(row) && pointsAlong(lineAt(row)!, 2)[1]),
+  );
+  const length = fields.numbers(
     'length',
-    where((row) => Number.isNaN(length[row])),
+    (row) => (lineAt(row) ? lineMetres(lineAt(row)!) / METRES_PER_MILE / miles : NaN),
+    isRoad,
+  );
+  fields.refuse(
+    'length',
+    (row) => Number.isNaN(length[row]),
     () => 'is not given, and the link has no geometry',
     'Map `length`, or give a node table.',
   );
-  mapping.refuse(
-    'speed',
-    where((row) => untimed(row) && speed[row] === 0 && length[row] !== 0),
-    () => 'is 0',
-    'Give a speed above zero, or leave the link out with a `filter`.',
+  const curve = fields.words(
+    'curve',
+    CURVES,
+    (row) => facilities[facility[row]].curve,
+    false,
+  ) as Link['curve'][];
+  const alpha = fields.numbers('alpha', (row) => facilities[facility[row]].alpha);
+  const beta = fields.numbers('beta', (row) => facilities[facility[row]].beta);
+  const fault = (row: number): string | undefined => curveFault(curve[row], alpha[row]);
+  fields.refuse(
+    'alpha',
+    (row) => Boolean(fault(row)),
+    (row) => fault(row)!,
+    'Set it here, or in `parameters.facilities`.',
   );
-  mapping.refuse(
-    'speed',
-    where((row) => untimed(row) && Number.isNaN(speed[row])),
-    lacking,
-    'Add one under `parameters`.',
-  );
-  mapping.refuse(
-    'capacity',
-    where((row) => limited(row) && Number.isNaN(capacity[row])),
-    lacking,
-    'Add one under `parameters`.',
-  );
-  const cause =
-    ['capacity', 'lanes', 'lane_capacity'].find((field) => mapping.has(field)) ?? 'capacity';
-  mapping.refuse(
-    cause,
-    where((row) => limited(row) && capacity[row] === 0),
-    () => 'gives a capacity of 0',
-    'Correct it, or close the link with `direction` or a `filter`.',
-  );
-  if (typeof context.model.network.links.columns.count === 'string') {
-    const remedy =
-      'Use `two_way_count` for a total, or `count: { ab: ..., ba: ... }` for each direction.';
-    const unclear = where((row) => count[row] > 0 && byRow.get(row)!.sides.length === 2);
-    mapping.refuse(
-      'count',
-      unclear.slice(0, 1),
-      (row) => `is ${count[row]} on a two-way row, so it could be for one direction or both`,
-      remedy,
-    );
-  }
+  const periods = supplyByPeriod(context, fields, { facility, areaType, length, alpha });
+  const grade = fields.numbers('grade', undefined, undefined, true);
+  const gradeLength = fields.numbers('grade_length', (row) => length[row]);
+  const counts = countsOf(context, fields, roads, facility);
 
-  return roads.map(({ row, id, from, to, line, twoWay }) => ({
-    id,
-    from: side === 'ab' ? from : to,
-    to: side === 'ab' ? to : from,
-    shape: side === 'ab' ? line : line?.toReversed(),
-    place: mapping.place(row),
-    name: names?.[row] ?? null,
-    facility: facility[row],
-    areaType: areaType[row],
-    length: length[row] * miles,
-    lanes: lanes[row],
-    freeTime: untimed(row) ? length[row] && (60 * length[row]) / speed[row] : givenTime[row],
-    capacity: alpha[row] > 0 && capacity[row] > 0 ? capacity[row] : Infinity,
-    alpha: alpha[row],
-    beta: beta[row],
-    toll: toll[row],
-    count: count[row] || twoWayCount[row] / (twoWay ? 2 : 1) || NaN,
-  }));
+  return roads.map(({ row, id, from, to, line }, index) => {
+    const all = periods.map((period) => period(row));
+    const open = all.some((period) => period.open.includes(true))
+      ? all.filter((period) => period.open.includes(true))
+      : all;
+    return {
+      id,
+      from: side === 'ab' ? from : to,
+      to: side === 'ab' ? to : from,
+      shape: side === 'ab' ? line : line?.toReversed(),
+      place: mapping.place(row),
+      name: names?.[row] ?? null,
+      facility: facility[row],
+      areaType: areaType[row],
+      length: length[row] * miles,
+      lanes: Math.max(...open.map(({ lanes }) => lanes)),
+      freeTime: Math.min(...open.map(({ freeTime }) => freeTime)),
+      capacity: Math.max(...open.map(({ capacity }) => capacity)),
+      curve: curve[row],
+      alpha: alpha[row],
+      beta: beta[row],
+      conditions: all,
+      grade: Math.max(grade[row], 0),
+      gradeMiles: Number.isNaN(grade[row]) ? NaN : gradeLength[row] * miles,
+      count: counts[index],
+    };
+  });
 }
 
 /** One link for each open direction of each row, in the table's order. */
@@ -188,10 +156,10 @@ export function directedLinks(
   });
   const warn = (field: string, message: string, remedy: string): void =>
     context.problems.warn(context.settings.problem([...path, 'columns', field], message, remedy));
-  for (const [field, count] of context.problems.errors.length > 0 ? [] : gaps) {
+  for (const [field, rows] of context.problems.errors.length > 0 ? [] : gaps) {
     warn(
       field,
-      `\`${field}\` is empty on ${counted(count, 'link')}, which got the usual value instead.`,
+      `\`${field}\` is empty on ${counted(rows.size, 'row')}, which got the usual value instead.`,
       'Fill it in, or choose the value with coalesce().',
     );
   }

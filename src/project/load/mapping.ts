@@ -15,6 +15,7 @@ export interface NumberRule {
   /** Whether a cell may be empty. */
   optional?: boolean;
   most?: number;
+  signed?: boolean;
 }
 
 const codeKey = (code: string): string => nameKey(idKey(code));
@@ -51,7 +52,7 @@ export class Mapping {
 
   /** Makes a column available to the expressions worked out after it. */
   derive(column: Column): void {
-    this.scope.derived = [column, ...this.scope.derived];
+    this.scope.derived = [column, ...this.scope.derived.filter(({ name }) => name !== column.name)];
   }
 
   column(field: string, numeric = false): Column | undefined {
@@ -87,14 +88,14 @@ export class Mapping {
   /** By row: numbers that are not negative; NaN where a cell is empty. */
   numbers(
     field: string,
-    { optional = false, most = Infinity }: NumberRule = {},
+    { optional = false, most = Infinity, signed = false }: NumberRule = {},
   ): Float64Array | undefined {
     const column = this.column(field, true);
     if (!column) return undefined;
     const values = column.values as Float64Array;
     const where = (test: (value: number) => boolean): number[] =>
       this.rows.filter((row) => test(values[row]));
-    const outside = where((value) => value < 0 || value > most || value === Infinity);
+    const outside = where((value) => (value < 0 && !signed) || value > most || value === Infinity);
     const range = most < Infinity ? `It must be from 0 to ${most}.` : 'It must be 0 or more.';
     this.refuse(field, outside, (row) => `is ${values[row]}`, range);
     const remedy = 'Fill it in, or say what empty means, as in coalesce(column, 0).';

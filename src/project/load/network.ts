@@ -1,7 +1,7 @@
 /** Builds the road network and ties the zones and stations to it. */
 import type { Position } from 'geojson';
-import { counted, listed } from '../../../base/words.js';
-import { type Area, contains, isArea, metresBetween } from '../../../geo/measure.js';
+import { counted, formatNumber, listed } from '../../../base/words.js';
+import { type Area, contains, isArea, metresBetween, squareMetres } from '../../../geo/measure.js';
 import { IdIndex } from '../../core/ids.js';
 import { METRES_PER_MILE } from '../../core/units.js';
 import {
@@ -17,6 +17,8 @@ import { areaTypeFinder, settleAreaTypes } from './area-types.js';
 import type { LoadContext } from './context.js';
 import type { Externals } from './externals.js';
 import { directedLinks } from './link-attributes.js';
+import { loadTurns } from './movements.js';
+import { addGrades } from './terrain.js';
 import { loadTopology } from './topology.js';
 import type { Zone, Zones } from './zones.js';
 
@@ -24,6 +26,7 @@ type Roads = Network<RoadLink>;
 
 /** A zone or station that needs connectors made. */
 interface Unconnected {
+  id: string;
   node: RoadNode;
   most: number;
   outline?: Area;
@@ -31,6 +34,8 @@ interface Unconnected {
 }
 
 const NEAR_MISS_METRES = 5;
+/** A connector this long is doubtful, and one this long shows a wrong coordinate or projection. */
+const [FAR_MILES, LOST_MILES] = [5, 30];
 
 /** The power of ten above all the ids that are whole numbers. */
 function numberAbove(ids: string[]): number {
@@ -83,6 +88,7 @@ function placeCentroids(
     if (existing) given.push([zone, existing]);
     else if (generate !== 'none' && zone.centre) {
       unconnected.push({
+        id: zone.id,
         node,
         most: connectors.per_zone,
         outline: isArea(zone.shape) ? zone.shape : undefined,
@@ -103,7 +109,7 @@ function placeCentroids(
         station.point,
       );
     if (!existing && station.point && generate !== 'none')
-      unconnected.push({ node, most: 1, isStation: true });
+      unconnected.push({ id: station.id, node, most: 1, isStation: true });
     network.centroids.push({ zone: station.id, node, through: false });
   }
   checkCentroidPlaces(context, given);
@@ -149,7 +155,7 @@ function addConnectors(
   areaTypeAt: (point?: Position) => string,
 ): void {
   if (needs.length === 0) return;
-  const { facilities, speeds } = context.parameters.values;
+  const { facilities, speeds, classes, periods } = context.parameters.values;
   const main = [...mainComponent(network)];
   const takesConnectors = (node: RoadNode): boolean =>
     network
@@ -175,29 +181,44 @@ function addConnectors(
     const shape = [from.point!, to.point!];
     const length = metresBetween(shape[0], shape[1]) / METRES_PER_MILE;
     const freeTime = (60 * length) / speeds.connector[areaType].speed_mph;
-    const fixed = {
-      name: null,
-      facility: 'connector',
-      lanes: 1,
+    const everyone = Object.keys(classes);
+    const usual = {
+      freeTime,
       capacity: Infinity,
-      alpha: 0,
-      beta: 1,
-      toll: 0,
-      count: NaN,
+      preload: 0,
+      hov: 0,
+      tolls: everyone.map(() => 0),
+      open: everyone.map(() => true),
     };
     network.addLink({
-      id: `${id}`,
-      from,
-      to,
-      shape,
-      place: {},
-      areaType,
-      length,
-      freeTime,
-      ...fixed,
+      ...{
+        id: `${id}`,
+        from,
+        to,
+        shape,
+        place: {},
+        areaType,
+        length,
+        freeTime,
+        name: null,
+        facility: 'connector',
+      },
+      ...{
+        lanes: 1,
+        capacity: Infinity,
+        curve: 'bpr',
+        alpha: 0,
+        beta: 1,
+        count: NaN,
+        grade: NaN,
+        gradeMiles: NaN,
+      },
+      conditions: Object.keys(periods).map(() => usual),
     });
   };
-  for (const { node, most, outline, isStation } of needs) {
+  const distant: { need: Unconnected; miles: number }[] = [];
+  for (const need of needs) {
+    const { node, most, outline, isStation } = need;
     const [point, areaType] = [node.point!, areaTypeAt(node.point)];
     const ways = isStation
       ? entries(point, 1).flatMap((entry) => exits(point, 1).map((exit) => [entry, exit]))
@@ -206,6 +227,22 @@ function addConnectors(
       connect(++nextId, node, entry, areaType);
       connect(nextId, exit, node, areaType);
     }
+    const miles =
+      Math.min(...ways.map(([entry]) => metresBetween(point, entry.point!))) / METRES_PER_MILE;
+    const across = outline ? Math.sqrt(squareMetres(outline)) / METRES_PER_MILE : 0;
+    if (miles > across + FAR_MILES && miles < Infinity) distant.push({ need, miles });
+  }
+  for (const lost of [true, false]) {
+    context.problems.each(
+      distant.filter(({ miles }) => miles > LOST_MILES === lost),
+      ({ need, miles }) =>
+        context.settings.problem(
+          [need.isStation ? 'externals' : 'zones'],
+          `The nearest road to ${need.isStation ? 'station' : 'zone'} ${need.id} is ${formatNumber(miles)} miles away.`,
+          "Check its coordinates, and each file's `crs`.",
+        ),
+      lost ? context.problems.error : context.problems.warn,
+    );
   }
 }
 
@@ -244,6 +281,8 @@ export async function loadNetwork(
   checkSpeeds(links, problems);
   if (!model.network.links.columns.from)
     checkNearMisses(network, Math.max(NEAR_MISS_METRES, model.network.snap_metres), problems);
+  await problems.attempt(() => loadTurns(context, network));
+  await problems.attempt(() => addGrades(context, network));
   if (!zones) return network;
   checkSharing(context, network);
   const amounts = (zone: number): number[] =>
@@ -254,6 +293,7 @@ export async function loadNetwork(
       : [Number(externals!.data.columns[0].values[zone - zones.list.length])];
   checkConnectivity(
     network,
+    zones.list.length,
     (zone) => model.network.allow_islands || amounts(zone).every((amount) => amount === 0),
     problems,
   );

@@ -1,10 +1,12 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { InputError, type Problem, Problems } from '../../../base/errors.js';
-import { textColumn } from '../../../base/table.js';
+import { tableOf, textColumn } from '../../../base/table.js';
 import { quoted, suggestion } from '../../../base/words.js';
 import { type Layer, WGS84 } from '../../../geo/layer.js';
 import type { TripEnds } from '../../demand/generation.js';
+import type { Query } from '../../highway/equilibrium.js';
+import { compile, type CompiledNetwork } from '../../network/compile.js';
 import type { Network, RoadLink } from '../../network/network.js';
 import { MODEL_FORMAT, modelSchema, type ModelSettings } from '../settings/model-schema.js';
 import type { Parameters } from '../settings/parameter-schema.js';
@@ -12,8 +14,10 @@ import { loadParameters } from '../settings/parameters.js';
 import { readYamlLayer, Settings } from '../settings/settings.js';
 import type { LoadContext } from './context.js';
 import { type Externals, loadExternals } from './externals.js';
+import { Formula } from './formula.js';
 import { InputFiles } from './input-files.js';
 import { Mapping } from './mapping.js';
+import { loadSelections } from './movements.js';
 import { loadNetwork } from './network.js';
 import { loadKeyed, loadTable } from './tables.js';
 import { loadTripEnds } from './trip-ends.js';
@@ -30,6 +34,10 @@ export interface Project {
   externals: Externals;
   /** Its centroids are the zones and then the stations. */
   network: Network<RoadLink>;
+  compiled: CompiledNetwork<RoadLink>;
+  selections: Map<string, Query>;
+  /** By class, then by period: money an hour. */
+  valuesOfTime: Float64Array[];
   tripEnds: Map<string, TripEnds>;
   backdrop: Map<string, Layer>;
 }
@@ -93,6 +101,25 @@ async function loadBackdrop(context: LoadContext): Promise<Map<string, Layer>> {
   return layers;
 }
 
+function loadValuesOfTime({ parameters, lookups }: LoadContext): Float64Array[] {
+  const table = tableOf([textColumn('period', Object.keys(parameters.values.periods))]);
+  return Object.entries(parameters.values.classes).map(([name, { value_of_time }]) => {
+    const path = ['classes', name, 'value_of_time'];
+    const values = new Formula(value_of_time, parameters.settings, path).numbers({
+      tables: [{ name: 'periods', table }],
+      lookups,
+    });
+    if (values.every((value) => value > 0)) return values;
+    throw new InputError(
+      parameters.settings.problem(
+        path,
+        `The value of time of ${name} comes to ${values.join(', ')}.`,
+        'It must be above 0 in every period.',
+      ),
+    );
+  });
+}
+
 /** Reads everything that a scenario needs, recording every problem. Undefined if any is an error. */
 export async function loadProject(
   folder: string,
@@ -122,7 +149,15 @@ export async function loadProject(
   const network = await problems.attempt(() => loadNetwork(context, zones, externals));
   const tripEnds = sound ? loadTripEnds(context, zones.data, externals.data) : undefined;
   const backdrop = await loadBackdrop(context);
-  if (!zones || !externals || !network || !tripEnds || problems.errors.length > 0) return undefined;
+  const valuesOfTime = await problems.attempt(() => loadValuesOfTime(context));
+  if (!zones || !externals || !network) return undefined;
+  const compiled = compile(network);
+  const selections = loadSelections(
+    context,
+    compiled,
+    network.centroids.map(({ zone }) => zone),
+  );
+  if (!tripEnds || !valuesOfTime || problems.errors.length > 0) return undefined;
   const name = model.name ?? basename(resolve(folder));
   return {
     name,
@@ -133,6 +168,9 @@ export async function loadProject(
     zones,
     externals,
     network,
+    compiled,
+    selections,
+    valuesOfTime,
     tripEnds,
     backdrop,
   };

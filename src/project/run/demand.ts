@@ -2,7 +2,7 @@
 import type { Warn } from '../../../base/errors.js';
 import { findColumn } from '../../../base/table.js';
 import { formatNumber, listed } from '../../../base/words.js';
-import { addBothWays, type Matrix, sum } from '../../core/matrix.js';
+import { addBothWays, addScaled, type Matrix, sharedZeros, sum } from '../../core/matrix.js';
 import type { OnProgress } from '../../core/progress.js';
 import { balanceTripEnds, type TripEnds } from '../../demand/generation.js';
 import { type Distribution, gravity } from '../../demand/gravity.js';
@@ -19,6 +19,8 @@ export interface Skims {
 export interface PurposeResult extends TripEnds {
   name: string;
   purpose: Purpose;
+  /** By class: its share of the trips. */
+  shares: number[];
   /** Productions ÷ attractions before balancing. */
   balanceRatio: number;
   produced: number;
@@ -93,16 +95,22 @@ function measured(
   };
 }
 
+export function countsPeople({ kind }: Purpose): boolean {
+  return kind === 'home_based' || kind === 'non_home_based';
+}
+
 export function runDemand(
   project: Project,
   skims: Skims,
   warn: Warn,
   onProgress?: OnProgress,
 ): Demand {
-  const { purposes, periods, classes, time_of_day, distribution } = project.parameters;
+  const { purposes, periods, classes, class_shares, time_of_day, distribution } =
+    project.parameters;
   const ids = project.network.centroids.map(({ zone }) => zone);
   const [periodNames, classNames] = [Object.keys(periods), Object.keys(classes)];
-  const vehicles = periodNames.map(() => classNames.map(() => new Float64Array(ids.length ** 2)));
+  const vehicles = periodNames.map(() => classNames.map(() => sharedZeros(ids.length ** 2)));
+  const inPeriod = new Float64Array(ids.length ** 2);
   const crossings = findColumn(project.externals.data, 'through')!.values as Float64Array;
 
   const results = Object.entries(purposes).map(([name, purpose], index, all): PurposeResult => {
@@ -129,10 +137,18 @@ export function runDemand(
     const given = periodNames.map(
       (period) => time_of_day[purpose.timing][period] ?? { outbound: 0, inbound: 0 },
     );
+    const split = class_shares[name];
+    const shares = classNames.map(
+      (vehicle) =>
+        (split[vehicle]?.share ?? 0) / sum(Object.values(split).map(({ share }) => share)),
+    );
     dailyShares(given, purpose.kind === 'external' || purpose.kind === 'through').forEach(
       ({ outbound, inbound }, period) => {
-        const table = vehicles[period][classNames.indexOf(purpose.class)];
-        addBothWays(table, trips, outbound / purpose.occupancy, inbound / purpose.occupancy);
+        addBothWays(inPeriod.fill(0), trips, outbound, inbound);
+        shares.forEach((share, c) => {
+          const perVehicle = countsPeople(purpose) ? classes[classNames[c]].occupancy : 1;
+          if (share > 0) addScaled(vehicles[period][c], inPeriod, share / perVehicle);
+        });
       },
     );
     // A through trip crosses two stations.
@@ -142,6 +158,7 @@ export function runDemand(
       name,
       purpose,
       ...ends,
+      shares,
       balanceRatio,
       produced,
       ...measured(trips, skims, ids.length),

@@ -1,45 +1,55 @@
 /** The project's network and classes as the highway steps want them. */
 import type { Warn } from '../../../base/errors.js';
-import { formatNumber, listed } from '../../../base/words.js';
-import { type Matrix, sum } from '../../core/matrix.js';
+import { type Grid, interpolator } from '../../core/interpolate.js';
+import { addScaled, type Matrix } from '../../core/matrix.js';
 import type { OnProgress } from '../../core/progress.js';
-import { type Equilibrium, frankWolfe } from '../../highway/frank-wolfe.js';
+import {
+  type Assignment,
+  assignTraffic,
+  type Roads,
+  type VehicleClass,
+} from '../../highway/assignment.js';
+import { curvesOf, timesAt } from '../../highway/delay.js';
+import type { Diversion } from '../../highway/diversion.js';
+import { costsOf, type Selection } from '../../highway/equilibrium.js';
+import { assignmentWarnings, gapProgress } from '../../highway/reporting.js';
 import { addIntrazonals, withTerminalTimes } from '../../highway/skims.js';
-import { compile } from '../../network/compile.js';
-import type { RoadLink } from '../../network/network.js';
-import { DijkstraRouter } from '../../routing/dijkstra.js';
+import { byArc } from '../../network/compile.js';
+import type { Conditions, RoadLink } from '../../network/network.js';
 import type { Router } from '../../routing/graph.js';
+import { routerFor } from '../../routing/router.js';
 import type { Project } from '../load/project.js';
 import type { Skims } from './demand.js';
 
-export class Highway {
-  /** By arc. */
-  readonly links: RoadLink[];
-  private readonly router: Router;
-  /** By class, then by arc: minutes' worth of distance and tolls. */
-  private readonly fixedCosts: Float64Array[] = [];
+export type PeriodResult = Pick<
+  Assignment,
+  'volumes' | 'flows' | 'times' | 'gap' | 'iterations' | 'method' | 'stranded'
+>;
 
-  constructor(private readonly project: Project) {
-    const { graph, links } = compile(project.network);
-    this.links = links;
-    this.router = new DijkstraRouter(graph);
-    for (const { value_of_time, cost_per_mile } of Object.values(project.parameters.classes)) {
-      const costs = this.byArc(
-        (link) => (60 * (cost_per_mile * link.length + link.toll)) / value_of_time,
-      );
-      const twin = this.fixedCosts.find((other) =>
-        other.every((cost, arc) => Math.abs(cost - costs[arc]) <= 1e-12 * cost),
-      );
-      this.fixedCosts.push(twin ?? costs);
-    }
+export class Highway {
+  /** By name, for the day so far. */
+  readonly selections = new Map<string, Selection>();
+  private readonly router: Router;
+
+  constructor(
+    private readonly project: Project,
+    threads?: number,
+  ) {
+    this.router = routerFor(project.compiled.graph, threads);
   }
 
-  /** At free flow, along the first class's cheapest paths. */
+  /** On empty roads, along the first class's cheapest paths in the preset's `skim_period`. */
   skims(): Skims {
-    const { zones, externals, parameters } = this.project;
-    const times = this.byArc((link) => link.freeTime);
-    const costs = times.map((time, arc) => time + this.fixedCosts[0][arc]);
-    const [time, distance] = this.router.skim(costs, [times, this.byArc((link) => link.length)]);
+    const { zones, externals, parameters, compiled } = this.project;
+    const period = Object.keys(parameters.periods).indexOf(parameters.assignment.skim_period);
+    const times = timesAt(
+      this.roads(period).curves,
+      byArc(compiled, () => 0),
+    );
+    const [time, distance] = this.router.skim(costsOf(times, this.fixedCosts(period, 0)), [
+      times,
+      byArc(compiled, (link) => link.length),
+    ]);
     addIntrazonals([time, distance], zones.list.length, parameters.intrazonal);
     const terminal = [
       ...zones.list.map((zone) => zone.terminalTime),
@@ -48,49 +58,85 @@ export class Highway {
     return { time: withTerminalTimes(time, terminal), distance };
   }
 
-  assign(period: string, trips: Matrix[], warn: Warn, onProgress?: OnProgress): Equilibrium {
-    const { periods, classes, assignment } = this.project.parameters;
-    const curves = {
-      freeTimes: this.byArc((link) => link.freeTime),
-      capacities: this.byArc((link) => link.capacity * periods[period].capacity_hours),
-      alphas: this.byArc((link) => link.alpha),
-      betas: this.byArc((link) => link.beta),
-    };
-    const traffic = Object.values(classes).map(({ pce }, c) => ({
-      pce,
-      trips: trips[c],
-      fixedCosts: this.fixedCosts[c],
-    }));
-    const result = frankWolfe(this.router, curves, traffic, {
-      gap: assignment.gap,
-      maxIterations: assignment.max_iterations,
-      onIteration: (iteration, gap) =>
-        onProgress?.({
-          step: `Assigning ${period}`,
-          fraction: Math.min(1, Math.log(gap) / Math.log(assignment.gap)),
-          detail: `iteration ${iteration}, gap ${gap.toExponential(1)}`,
-        }),
-    });
-    if (result.gap > assignment.gap) {
-      warn({
-        message: `The ${period} assignment stopped at a gap of ${result.gap.toExponential(1)}, short of ${assignment.gap}.`,
-        remedy: 'Raise `assignment.max_iterations`, and look for links far over capacity.',
-      });
-    }
-    const stuck = this.project.network.centroids.filter((_, zone) =>
-      result.stranded.some((row) => row[zone] > 0),
+  /** `trips` is by class. */
+  assign(period: number, trips: Matrix[], warn: Warn, onProgress?: OnProgress): PeriodResult {
+    const { parameters, network, selections } = this.project;
+    const { gap, max_iterations: maxIterations, method } = parameters.assignment;
+    const name = Object.keys(parameters.periods)[period];
+    const roads = this.roads(period);
+    const classes = Object.entries(parameters.classes).map(
+      ([vehicle, { pce }], c): VehicleClass => ({
+        pce,
+        trips: trips[c],
+        fixedCosts: this.fixedCosts(period, c),
+        diversion: this.diversion(period, c),
+        pceFactor: this.pceFactor(vehicle),
+      }),
     );
-    if (stuck.length > 0) {
-      const count = formatNumber(sum(result.stranded.map(sum)), 1);
-      warn({
-        message: `${count} ${period} trips have no path, from zones ${listed(stuck.map(({ zone }) => zone))}.`,
-        remedy: 'They are counted as unassigned.',
-      });
+    const onIteration = (iteration: number, reached: number): void =>
+      onProgress?.(gapProgress(`Assigning ${name}`, gap, iteration, reached));
+    const result = assignTraffic(roads, classes, { gap, maxIterations, method, onIteration });
+    const zones = network.centroids.map(({ zone }) => zone);
+    assignmentWarnings(`The ${name} assignment`, roads, classes, result, zones, gap).forEach(
+      (warning) => warn(warning),
+    );
+    for (const [label, query] of selections) {
+      onProgress?.({ step: `Assigning ${name}`, fraction: 1, detail: `selecting ${label}` });
+      const [own, day] = [result.select(query), this.selections.get(label)];
+      if (day) for (const part of ['volumes', 'trips'] as const) addScaled(own[part], day[part], 1);
+      this.selections.set(label, own);
     }
-    return result;
+    const { volumes, flows, times, iterations, stranded } = result;
+    return { volumes, flows, times, iterations, stranded, gap: result.gap, method: result.method };
   }
 
-  private byArc(value: (link: RoadLink) => number): Float64Array {
-    return Float64Array.from(this.links, value);
+  private roads(period: number): Roads {
+    const { compiled, parameters } = this.project;
+    const { capacity_hours } = Object.values(parameters.periods)[period];
+    return {
+      graph: compiled.graph,
+      router: this.router,
+      curves: curvesOf(compiled, (link) => link.conditions[period], capacity_hours),
+    };
+  }
+
+  private fixedCosts(period: number, c: number): Float64Array {
+    const { compiled, parameters, valuesOfTime } = this.project;
+    const { cost_per_mile } = Object.values(parameters.classes)[c];
+    return byArc(compiled, ({ length, conditions }) => {
+      const { open, tolls } = conditions[period];
+      return open[c]
+        ? (60 * (cost_per_mile * length + tolls[c])) / valuesOfTime[c][period]
+        : Infinity;
+    });
+  }
+
+  private diversion(period: number, c: number): Diversion | undefined {
+    const { compiled, parameters } = this.project;
+    const rule = parameters.diversion[Object.keys(parameters.classes)[c]];
+    if (!rule) return undefined;
+    const isManaged = ({ open, tolls, hov }: Conditions): boolean =>
+      open[c] && ((rule.links !== 'hov' && tolls[c] > 0) || (rule.links !== 'toll' && hov > 1));
+    const managed = byArc(compiled, (link) => +isManaged(link.conditions[period]));
+    return managed.includes(1)
+      ? { managed, perMinute: rule.per_minute, constant: rule.constant }
+      : undefined;
+  }
+
+  private pceFactor(vehicle: string): VehicleClass['pceFactor'] {
+    const { compiled, parameters } = this.project;
+    const table = parameters.truck_equivalents[vehicle];
+    if (!table || !compiled.links.some(({ grade }) => grade > 0)) return undefined;
+    const factors = (rows: object): Grid | number =>
+      'factor' in rows
+        ? Number(rows.factor)
+        : Object.fromEntries(
+            Object.entries(rows).map(([key, inner]) => [key, factors(inner as object)]),
+          );
+    const factorAt = interpolator(factors(table));
+    return (arc, share) => {
+      const link = compiled.links[arc] as RoadLink | undefined;
+      return link && link.grade > 0 ? factorAt(link.grade, link.gradeMiles, share) : 1;
+    };
   }
 }

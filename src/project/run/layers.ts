@@ -11,10 +11,11 @@ import { type Layer, WGS84 } from '../../../geo/layer.js';
 import { idColumn } from '../../core/ids.js';
 import { sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
-import type { Equilibrium } from '../../highway/frank-wolfe.js';
+import { turnTable } from '../../highway/reporting.js';
 import type { RoadLink } from '../../network/network.js';
 import type { Project } from '../load/project.js';
 import type { Demand } from './demand.js';
+import type { Highway, PeriodResult } from './highway.js';
 
 export interface LoadedLink extends RoadLink {
   /** Vehicles a day. */
@@ -25,15 +26,17 @@ export interface LoadedLink extends RoadLink {
   ratios: number[];
   /** By class: vehicles a day. */
   classVolumes: number[];
+  /** By selection: vehicles a day. */
+  selected: number[];
 }
 
 /** The links in the network's own order, with what each period put on them. */
 export function loadedLinks(
   project: Project,
-  byArc: RoadLink[],
-  periods: Equilibrium[],
+  { selections }: Highway,
+  periods: PeriodResult[],
 ): LoadedLink[] {
-  const arcs = new Map(byArc.map((link, arc) => [link, arc]));
+  const arcs = new Map(project.compiled.links.map((link, arc) => [link, arc]));
   const hours = Object.values(project.parameters.periods).map((period) => period.capacity_hours);
   return project.network.links().map((link) => {
     const arc = arcs.get(link)!;
@@ -43,9 +46,10 @@ export function loadedLinks(
       volume: sum(volumes),
       volumes,
       times: periods.map(({ times }) => times[arc]),
-      ratios: periods.map(({ flows }, p) =>
-        link.capacity < Infinity ? flows[arc] / (link.capacity * hours[p]) : NaN,
+      ratios: link.conditions.map(({ capacity, preload }, p) =>
+        capacity < Infinity ? (periods[p].flows[arc] + preload) / (capacity * hours[p]) : NaN,
       ),
+      selected: [...selections.values()].map((selection) => selection.volumes[arc]),
       classVolumes: periods[0].volumes.map((_, c) =>
         sum(periods.map((period) => period.volumes[c][arc])),
       ),
@@ -89,8 +93,12 @@ export function linksLayer({ parameters, model }: Project, links: LoadedLink[]):
     real('speed', (link) =>
       speed(link, link.volume > 0 ? minutesOn(link) / link.volume : link.freeTime),
     ),
-    ...periods.map((period, p) => real(`speed_${period}`, (link) => speed(link, link.times[p]))),
-    real('vc', (link) => Math.max(...link.ratios)),
+    ...periods.map((period, p) =>
+      real(`speed_${period}`, (link) =>
+        link.conditions[p].open.includes(true) ? speed(link, link.times[p]) : NaN,
+      ),
+    ),
+    real('vc', (link) => Math.max(...link.ratios.filter(Number.isFinite))),
     ...periods.map((period, p) => real(`vc_${period}`, (link) => link.ratios[p])),
     textColumn(
       'name',
@@ -108,6 +116,15 @@ export function linksLayer({ parameters, model }: Project, links: LoadedLink[]):
     real('length', (link) => link.length / miles),
     real('free_speed', (link) => speed(link, link.freeTime)),
     real('capacity', (link) => link.capacity),
+    ...(links.some(({ grade }) => grade >= 0)
+      ? [
+          real('grade', (link) => link.grade),
+          real('grade_length', (link) => link.gradeMiles / miles),
+        ]
+      : []),
+    ...Object.keys(model.outputs.select).map((name, s) =>
+      real(`select_${name}`, (link) => link.selected[s]),
+    ),
   ];
   const geometries = links.map(({ shape }): Geometry | null =>
     shape ? { type: 'LineString', coordinates: shape } : null,
@@ -154,6 +171,32 @@ export function zonesLayer({ zones, model }: Project, { purposes }: Demand): Lay
   return {
     ...tableOf(columns.map((column, c) => ({ ...column, name: names[c] }))),
     geometries,
+    crs: WGS84,
+  };
+}
+
+/** One row for each turn at the chosen junctions, as a point at its junction. */
+export function turnsLayer(
+  { compiled, network, parameters }: Project,
+  periods: PeriodResult[],
+): Layer {
+  const total = (parts: Float64Array[]): Float64Array =>
+    parts[0].map((_, arc) => sum(parts.map((part) => part[arc])));
+  const byPeriod = periods.map(({ volumes }) => total(volumes));
+  const names = Object.keys(parameters.periods).map(
+    (period, p) => [`volume_${period}`, byPeriod[p]] as const,
+  );
+  const table = turnTable(
+    compiled,
+    network.counted,
+    new Map([['volume', total(byPeriod)], ...names]),
+  );
+  const points = compiled.turns
+    .filter(({ from }) => network.counted.has(from.to))
+    .map(({ from }) => from.to.point);
+  return {
+    ...table,
+    geometries: points.map((coordinates) => (coordinates ? { type: 'Point', coordinates } : null)),
     crs: WGS84,
   };
 }

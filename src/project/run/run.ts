@@ -12,10 +12,12 @@ import { loadProject } from '../load/project.js';
 import { type Manifest, RUN_FORMAT, type RunLocation, runsFolder } from '../run-folder.js';
 import { runDemand } from './demand.js';
 import { Highway } from './highway.js';
-import { linksLayer, loadedLinks, zonesLayer } from './layers.js';
+import { linksLayer, loadedLinks, turnsLayer, zonesLayer } from './layers.js';
 import { summarise } from './summarise.js';
 
 export interface RunOptions extends RunLocation {
+  /** The default is one for each core. Results do not depend on it. */
+  threads?: number;
   onProgress?: OnProgress;
   /** Told of each warning as it arises. The summary lists them too. */
   warn?: Warn;
@@ -59,7 +61,7 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
   const target = join(runsFolder(folder, options), scenario);
   requireReplaceable(target);
   const { parameters, model } = project;
-  const highway = new Highway(project);
+  const highway = new Highway(project, options.threads);
   const skims = await step('Finding paths', () => highway.skims());
   const demand = await step('Distributing trips', () =>
     runDemand(project, skims, problems.warn, onProgress),
@@ -68,19 +70,20 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
   for (const [p, period] of Object.keys(parameters.periods).entries()) {
     periods.push(
       await step(`Assigning ${period}`, () =>
-        highway.assign(period, demand.vehicles[p], problems.warn, onProgress),
+        highway.assign(p, demand.vehicles[p], problems.warn, onProgress),
       ),
     );
   }
 
   onProgress?.({ step: 'Writing results', fraction: 0 });
-  const links = loadedLinks(project, highway.links, periods);
+  const links = loadedLinks(project, highway, periods);
   const summary = summarise(project, demand, periods, links, problems.warnings);
   const layers = new Map([
     ['links', linksLayer(project, links)],
     ['zones', zonesLayer(project, demand)],
     ...project.backdrop,
   ]);
+  if (model.outputs.junctions) layers.set('turns', turnsLayer(project, periods));
   const zones = project.network.centroids.map(({ zone }) => zone);
   const reachable = (skim: Float64Array, unit: number): Float64Array =>
     skim.map((value) => (value < Infinity ? value / unit : NaN));
@@ -98,7 +101,15 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
         ['distance', reachable(skims.distance, MILES_PER[model.units])],
       ]),
     });
-    await writeMatrices(join(staging, 'trips.omx'), { zones, matrices: new Map(trips) });
+    await writeMatrices(join(staging, 'trips.omx'), {
+      zones,
+      matrices: new Map([
+        ...trips,
+        ...[...highway.selections].map(
+          ([name, selection]) => [`select_${name}`, selection.trips] as const,
+        ),
+      ]),
+    });
     const manifest: Manifest = {
       format: RUN_FORMAT,
       version: VERSION,

@@ -3,16 +3,16 @@ import { findColumn } from '../../../base/table.js';
 import { countFit } from '../../calibration/count-fit.js';
 import { type Matrix, sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
-import type { Equilibrium } from '../../highway/frank-wolfe.js';
 import type { RunSummary } from '../../report/summary.js';
 import type { Project } from '../load/project.js';
-import type { Demand } from './demand.js';
+import { countsPeople, type Demand } from './demand.js';
+import type { PeriodResult } from './highway.js';
 import { type LoadedLink, minutesOn } from './layers.js';
 
 export function summarise(
   project: Project,
   demand: Demand,
-  periods: Equilibrium[],
+  periods: PeriodResult[],
   links: LoadedLink[],
   warnings: Problem[],
 ): RunSummary {
@@ -26,7 +26,7 @@ export function summarise(
   const diagonal = (trips: Matrix): number =>
     sum(network.centroids.map((_, zone) => trips[zone * (network.centroids.length + 1)]));
 
-  const people = demand.purposes.filter(({ purpose }) => purpose.kind.endsWith('home_based'));
+  const people = demand.purposes.filter(({ purpose }) => countsPeople(purpose));
   const [produced, distributed] = [
     sum(people.map((p) => p.produced)),
     sum(people.map((p) => p.distributed)),
@@ -46,11 +46,24 @@ export function summarise(
     vmt: milesOn(links),
     vkt: milesOn(links) / MILES_PER.km,
     vht: hoursOn(links),
-    delay: hoursOn(links) - sum(links.map((link) => link.volume * link.freeTime)) / 60,
+    delay:
+      hoursOn(links) -
+      sum(
+        links.flatMap((link) =>
+          link.volumes.map((volume, p) => volume * link.conditions[p].freeTime),
+        ),
+      ) /
+        60,
     trips: {
       produced,
       undistributed: produced - distributed > 1e-9 * produced ? produced - distributed : 0,
-      by_mode: { car: distributed },
+      by_mode: Object.fromEntries(
+        Object.keys(parameters.classes).flatMap((name, c) =>
+          people.some(({ shares }) => shares[c] > 0)
+            ? [[name, sum(people.map((p) => p.distributed * p.shares[c]))]]
+            : [],
+        ),
+      ),
     },
     vehicle_trips: {
       total: vehicles,
@@ -73,6 +86,7 @@ export function summarise(
       label,
       vehicle_trips: sum(demand.vehicles[p].map(sum)),
       vmt: sum(links.map((link) => link.volumes[p] * link.length)),
+      method: periods[p].method,
       gap: periods[p].gap,
       iterations: periods[p].iterations,
     })),

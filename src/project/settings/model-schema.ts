@@ -1,6 +1,6 @@
 /** The shape of model.yaml. `docs/model-file.md` explains each setting. */
 import { z } from 'zod';
-import { expression, group, oneOrMore, word } from './schema-parts.js';
+import { expression, group, identifier, oneOrMore, word } from './schema-parts.js';
 
 export const MODEL_FORMAT = 1;
 
@@ -84,14 +84,21 @@ const links = group({
     free_time: sided.describe('Minutes; replaces speed'),
     capacity: sided.describe('An hour, all lanes of one direction'),
     lane_capacity: sided,
+    curve: sided.describe('bpr, conical or akcelik'),
     alpha: sided,
     beta: sided,
-    toll: sided,
+    toll: sided.describe('May depend on period and vehicle_class'),
+    open: sided.describe('Whether a vehicle_class may use it in a period'),
+    hov: sided.describe('The fewest people that a vehicle must carry'),
+    preload: sided.describe('Car equivalents in the period that are there regardless'),
+    grade: sided.describe('Percent uphill; the default is from the terrain'),
+    grade_length: sided,
     count: sided.describe('Vehicles a day in one direction; empty or 0 for none'),
     two_way_count: optional.describe('Vehicles a day in both directions together'),
   }).prefault({}),
   codes: group({
     facility: codes,
+    curve: codes,
     area_type: codes,
     direction: group({
       both: oneOrMore(word).optional(),
@@ -115,6 +122,21 @@ export const modelSchema = group({
       generate: z.enum(['none', 'missing', 'all']).optional(),
       per_zone: z.int().min(1).max(6).default(3),
     }).prefault({}),
+    turns: group({
+      ...tableShape,
+      columns: group({
+        from: expression.default('from'),
+        via: expression.default('via'),
+        to: expression.default('to'),
+        penalty: expression.default('penalty').describe("Minutes, or 'banned'"),
+      }).prefault({}),
+    }).optional(),
+    ban_u_turns: z.boolean().default(false),
+    terrain: group({
+      file: fileShape.file,
+      crs: fileShape.crs,
+      units: z.enum(['metres', 'feet']).describe('Of its heights'),
+    }).optional(),
     snap_metres: z.number().min(0).max(100).default(1),
     allow_islands: z.boolean().default(false),
   }),
@@ -136,6 +158,13 @@ export const modelSchema = group({
   lookups: z
     .record(z.string(), group({ ...fileShape, filter, key: oneOrMore(expression) }))
     .default({}),
+  outputs: group({
+    select: z
+      .record(identifier, z.string())
+      .default({})
+      .describe('Each name with its query, such as link(12)'),
+    junctions: oneOrMore(word).optional().describe('Nodes at which to count turns'),
+  }).prefault({}),
   map: group({
     drive_on: z.enum(['right', 'left']).default('right'),
     water: group({ ...fileShape, filter }).optional(),

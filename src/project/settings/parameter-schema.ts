@@ -1,5 +1,7 @@
 /** The shape of a preset, after the project's overrides. */
 import { z } from 'zod';
+import { METHODS } from '../../highway/assignment.js';
+import { CURVES } from '../../network/network.js';
 import { expression, group, identifier } from './schema-parts.js';
 
 const positive = z.number().positive();
@@ -10,6 +12,11 @@ const source = z.string().optional();
 const named = <Row extends z.ZodType>(row: Row): z.ZodRecord<typeof identifier, Row> =>
   z.record(identifier, row);
 
+const numbered = <Row extends z.ZodType>(row: Row): z.ZodRecord<z.ZodString, Row> =>
+  z
+    .record(z.string().regex(/^\d+(\.\d+)?$/, 'must be keyed by numbers'), row)
+    .refine((rows) => Object.keys(rows).length > 0, 'must not be empty');
+
 /** The settings that are tables, with the columns that key their rows. */
 export const TABLE_KEYS: Record<string, string[]> = {
   zone_defaults: ['column'],
@@ -17,6 +24,9 @@ export const TABLE_KEYS: Record<string, string[]> = {
   periods: ['period'],
   time_of_day: ['timing', 'period'],
   classes: ['class'],
+  class_shares: ['purpose', 'class'],
+  diversion: ['class'],
+  truck_equivalents: ['class', 'grade_percent', 'grade_miles', 'truck_share'],
   facilities: ['facility'],
   area_types: ['area_type'],
   speeds: ['facility', 'area_type'],
@@ -27,17 +37,20 @@ export const parameterSchema = group({
   density: group({ activity: expression, radius_miles: notNegative }),
   intrazonal: group({ neighbours: z.int().min(1), factor: notNegative }),
   distribution: group({ tolerance: positive, max_iterations: z.int().min(1) }),
-  assignment: group({ gap: positive.lt(1), max_iterations: z.int().min(1) }),
+  assignment: group({
+    gap: positive.lt(1),
+    max_iterations: z.int().min(1),
+    method: z.enum(METHODS),
+    skim_period: z.string(),
+  }),
   zone_defaults: named(group({ value: expression, source })),
   purposes: named(
     group({
       kind: z.enum(['home_based', 'non_home_based', 'commercial', 'external', 'through']),
-      class: z.string(),
       productions: expression,
       attractions: expression.optional(),
       friction_b: z.number(),
       friction_c: z.number().max(0),
-      occupancy: z.number().min(1),
       timing: z.string(),
       source,
     }),
@@ -45,10 +58,29 @@ export const parameterSchema = group({
   periods: named(group({ label: expression, capacity_hours: positive.max(24), source })),
   time_of_day: named(named(group({ outbound: share, inbound: share, source }))),
   classes: named(
-    group({ pce: positive, value_of_time: positive, cost_per_mile: notNegative, source }),
+    group({
+      occupancy: z.number().min(1),
+      pce: positive,
+      value_of_time: expression,
+      cost_per_mile: notNegative,
+      source,
+    }),
   ),
+  class_shares: named(named(group({ share, source }))),
+  diversion: named(
+    group({
+      links: z.enum(['toll', 'hov', 'both']),
+      per_minute: notNegative,
+      constant: z.number(),
+      source,
+    }),
+  ).default({}),
+  truck_equivalents: named(
+    numbered(numbered(numbered(group({ factor: positive, source })))),
+  ).default({}),
   facilities: named(
     group({
+      curve: z.enum(CURVES).default('bpr'),
       alpha: notNegative,
       beta: notNegative,
       lanes: positive,

@@ -16,7 +16,11 @@ import {
   Settings,
   type SettingsLayer,
   type Tree,
+  valueAt,
 } from './settings.js';
+
+/** How far shares may be from summing to one. They are scaled to do so exactly. */
+const ROUNDING = 0.011;
 
 /** A lone word in a column of numbers must not make text of the rest. */
 function settingAt(column: Column, row: number): unknown {
@@ -79,9 +83,23 @@ function crossCheck(parameters: Parameters, settings: Settings): Problem[] {
   };
   refer(['defaults', 'facility'], defaults.facility, facilities, 'facility');
   refer(['defaults', 'area_type'], defaults.area_type, area_types, 'area type');
+  refer(['assignment', 'skim_period'], parameters.assignment.skim_period, periods, 'period');
+  for (const table of ['diversion', 'truck_equivalents'] as const) {
+    for (const vehicle of Object.keys(parameters[table]))
+      refer([table, vehicle], vehicle, classes, 'class');
+  }
   refer(['facilities'], 'connector', facilities, 'facility');
   for (const [name, purpose] of Object.entries(purposes)) {
-    refer(['purposes', name, 'class'], purpose.class, classes, 'class');
+    const shares = Object.entries(parameters.class_shares[name] ?? {});
+    for (const [vehicle] of shares)
+      refer(['class_shares', name, vehicle], vehicle, classes, 'class');
+    const total = shares.reduce((sum, [, { share }]) => sum + share, 0);
+    if (Math.abs(total - 1) > ROUNDING) {
+      const message = `The class shares of ${name} sum to ${formatNumber(total, 3)}.`;
+      problems.push(
+        settings.problem(['class_shares', name], message, 'Make them sum to 1 in `class_shares`.'),
+      );
+    }
     refer(['purposes', name, 'timing'], purpose.timing, time_of_day, 'timing');
     if (purpose.kind === 'external' && !purpose.attractions) {
       problems.push(
@@ -100,7 +118,7 @@ function crossCheck(parameters: Parameters, settings: Settings): Problem[] {
       (sum, share) => sum + share.outbound + share.inbound,
       0,
     );
-    if (Math.abs(total - 1) <= 0.011) continue;
+    if (Math.abs(total - 1) <= ROUNDING) continue;
     const message = `The time-of-day shares of ${timing} sum to ${formatNumber(total, 3)}.`;
     problems.push(
       settings.problem(
@@ -145,6 +163,23 @@ function requireKnownRows(preset: Tree, settings: Settings): void {
   if (slips.length > 0) throw new InputError(slips);
 }
 
+/** An empty value removes a row, so a misspelt one would quietly do nothing. */
+function requireKnownRemovals(before: Tree, overrides: SettingsLayer, path: string[] = []): void {
+  const [known, changes] = [valueAt(before, path), valueAt(overrides.tree, path)];
+  if (!isTree(known) || !isTree(changes)) return;
+  for (const [key, value] of Object.entries(changes)) {
+    if (value === null && !Object.hasOwn(known, key)) {
+      const message = `There is no ${quoted(key)} to remove.`;
+      throw new InputError({
+        ...overrides.locate([...path, key]),
+        message,
+        remedy: suggestion(key, Object.keys(known)),
+      });
+    }
+    requireKnownRemovals(before, overrides, [...path, key]);
+  }
+}
+
 export interface ParameterSet {
   values: Parameters;
   /** Says where each value was written. */
@@ -178,6 +213,7 @@ export async function loadParameters(
       tree,
       locate: (path) => layer.locate(['parameters', ...path]),
     };
+    requireKnownRemovals(new Settings(layers).tree, overrides);
     layers.push(
       ...(await expanded(overrides, (name, table) => readOverride(['parameters', name], table))),
     );

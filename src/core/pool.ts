@@ -1,0 +1,85 @@
+/**
+ * Worker threads that help the main thread through a list of chunks over shared memory. The main
+ * thread works too and never waits for a worker to start, so a short job costs no more than alone.
+ */
+import { availableParallelism } from 'node:os';
+import { pathToFileURL } from 'node:url';
+import { Worker } from 'node:worker_threads';
+import { packagePath } from '../../base/package.js';
+
+/** Sets a thread up for a job, and returns what does one chunk. Thread 0 is the main one. */
+export type Task<Data> = (data: Data, thread: number) => (chunk: number) => void;
+
+export interface Job<Data> {
+  /** The built module, from the package's `dist`, that exports the task under its own name. */
+  module: string;
+  task: Task<Data>;
+  data: Data;
+  chunks: number;
+}
+
+/** What a worker is sent. */
+export interface Order {
+  url: string;
+  name: string;
+  data: unknown;
+  chunks: number;
+  control: Int32Array;
+  /** Receives the text of a failure. */
+  failure: Uint8Array;
+}
+
+const [NEXT, DONE, FAILED] = [0, 1, 2];
+const workers: Worker[] = [];
+
+export function threadCount(asked?: number): number {
+  return Math.max(1, Math.floor(asked ?? availableParallelism()));
+}
+
+/** Takes chunks until none is left. `start` is called only if this thread gets one. */
+export function takeChunks(
+  { chunks, control, failure }: Order,
+  start: () => (chunk: number) => void,
+): void {
+  let work: ((chunk: number) => void) | undefined;
+  for (let chunk: number; (chunk = Atomics.add(control, NEXT, 1)) < chunks;) {
+    try {
+      if (Atomics.load(control, FAILED) === 0) (work ??= start())(chunk);
+    } catch (error) {
+      if (Atomics.exchange(control, FAILED, 1) === 0)
+        failure.set(Buffer.from(String((error as Error).stack)).subarray(0, failure.length));
+    }
+    if (Atomics.add(control, DONE, 1) === chunks - 1) Atomics.notify(control, DONE);
+  }
+}
+
+/** Starts workers ahead of need. They never keep the process alive. */
+export function warmUp(threads: number): void {
+  while (workers.length < threads - 1) {
+    const worker = new Worker(packagePath('dist/src/core/pool-worker.js'), {
+      workerData: workers.length + 1,
+      execArgv: [],
+    });
+    // One that cannot start takes no chunks, and the others do its share.
+    worker.on('error', () => undefined).unref();
+    workers.push(worker);
+  }
+}
+
+export function runJob<Data>({ module, task, data, chunks }: Job<Data>, threads: number): void {
+  if (threads === 1 || chunks <= 1) {
+    const work = task(data, 0);
+    for (let chunk = 0; chunk < chunks; chunk++) work(chunk);
+    return;
+  }
+  warmUp(threads);
+  const buffer = new SharedArrayBuffer(2048);
+  const [control, failure] = [new Int32Array(buffer, 0, 4), new Uint8Array(buffer, 16)];
+  const url = pathToFileURL(packagePath('dist', module)).href;
+  const order: Order = { url, name: task.name, data, chunks, control, failure };
+  for (const worker of workers.slice(0, threads - 1)) worker.postMessage(order);
+  takeChunks(order, () => task(data, 0));
+  for (let done: number; (done = Atomics.load(control, DONE)) < chunks;)
+    Atomics.wait(control, DONE, done);
+  if (control[FAILED]) throw new Error(Buffer.from(failure).toString().replaceAll('\0', ''));
+}
