@@ -32,9 +32,11 @@ export interface BushResult extends Equilibrium {
 }
 
 /** Passes of shifting between one revision of the bushes and the next. */
-const SHIFT_PASSES = Number(process.env.SP ?? 20);
-const SKIP = Number(process.env.SK ?? 0.3);
-const TOL = Number(process.env.TOL ?? 0.1);
+const SHIFT_PASSES = 20;
+/** A bush that last saved less than this share of the mean sits out, except on every fifth pass. */
+const IDLE_SHARE = 0.3;
+/** Two ways count as equal within this share of the mean trip's excess cost. */
+const TOLERANCE_SHARE = 0.1;
 /** With no new best gap for this long, rounding has had the last word. */
 const STALLED_ITERATIONS = 60;
 const BYTES_AN_ENTRY = 14;
@@ -99,7 +101,8 @@ class Solver {
       this.forests.forEach((forest, f) => {
         shifter.setClass(forest.fixedCosts, forest.pceFactors);
         // Most of the gain is in a few bushes, but any may be upset by the others, so all get a turn.
-        const worthwhile = pass % 5 === 0 ? 0 : (SKIP * sum(savings[f])) / forest.bushes.length;
+        const worthwhile =
+          pass % 5 === 0 ? 0 : (IDLE_SHARE * sum(savings[f])) / forest.bushes.length;
         forest.bushes.forEach((bush, b) => {
           if (pass === 0) builder.improve(bush, this.tripsOf(forest, bush.origin), shifter.costs);
           if (savings[f][b] >= worthwhile) savings[f][b] = shifter.equalise(bush, tolerance);
@@ -187,6 +190,6 @@ export function algorithmB(
         forests,
       };
     }
-    solver.iterate((TOL * gap * total) / tripCount);
+    solver.iterate((TOLERANCE_SHARE * gap * total) / tripCount);
   }
 }

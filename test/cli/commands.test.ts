@@ -136,6 +136,20 @@ describe('a project', () => {
     },
   );
 
+  test('no command replaces an input', () => {
+    const links = join(project, 'links.csv');
+    for (const args of [
+      ['export', project, '--runs', runs, '--layer', 'links', '--out', links],
+      ['convert', links, links],
+      ['skim', '--network', links, '--out', links],
+    ]) {
+      expect(desireline(...args)).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(/would replace an input/),
+      });
+    }
+  });
+
   test('export names what it cannot find', () => {
     expect(
       desireline('export', project, '--runs', runs, '--layer', 'link', '--out', 'x.csv').stderr,
@@ -170,6 +184,6 @@ test('the package exports just what it promises', () => {
     encoding: 'utf8',
   });
   expect(stdout.trim()).toBe(
-    'InputError checkProject readLayer readMatrices readRunLayer readTable runProject writeLayer writeMatrices writeTable',
+    'InputError assign checkProject findPath readLayer readMatrices readRunLayer readTable runProject skim writeLayer writeMatrices writeTable',
   );
 });

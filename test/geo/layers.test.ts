@@ -141,6 +141,13 @@ describe('projections', () => {
     }
   });
 
+  test('a stated projection goes with X and Y, not with the degrees beside them', async () => {
+    const layer = await readLayer(fileWith('p.csv', 'id,X,Y,LON,LAT\n1,500000,9,-81,0\n'), {
+      crs: 'EPSG:32617',
+    });
+    expect(layer.geometries[0].coordinates).toEqual([500000, 9]);
+  });
+
   test('unknown projections and impossible points are refused, leaving no file', async () => {
     const folder = folderWith();
     expect(

@@ -10,7 +10,16 @@ export function networkOf(rows, zones, through = false) {
       from: network.node(`${from}`),
       to: network.node(`${to}`),
       place: {},
-      ...{ length: 1, freeTime, capacity: Infinity, alpha: 0, beta: 1, toll: 0, ...rest },
+      ...{
+        length: 1,
+        freeTime,
+        capacity: Infinity,
+        curve: 'bpr',
+        alpha: 0,
+        beta: 1,
+        preload: 0,
+        ...rest,
+      },
     }),
   );
   network.centroids = zones.map((zone) => ({
@@ -36,9 +45,27 @@ export const randomNetwork = fc.integer({ min: 3, max: 24 }).chain((nodes) => {
     }),
     zones: fc.uniqueArray(node, { minLength: 2, maxLength: Math.min(nodes, 20) }),
     through: fc.boolean(),
+    turns: fc.array(fc.tuple(fc.nat(), fc.nat(), fc.constantFrom(0, 0.5, 2, Infinity)), {
+      maxLength: 12,
+    }),
   });
 });
 
 /** Asymmetric trips between every pair. */
 export const tripsAmong = (size) =>
   Float64Array.from({ length: size * size }, (_, cell) => (cell * 7) % 11);
+
+/** A sample's network with its turn rules, and those rules by "from,via,to". */
+export function withTurns({ rows, zones, through, turns }) {
+  const network = networkOf(rows, zones, through);
+  const [links, penalties] = [network.links(), new Map()];
+  for (const [first, second, penalty] of turns) {
+    const { from, to: via } = links[first % links.length];
+    const onward = links.filter((link) => link.from === via);
+    if (onward.length === 0) continue;
+    const { to } = onward[second % onward.length];
+    network.setTurn(from, via, to, penalty);
+    penalties.set([from.id, via.id, to.id].join(), penalty);
+  }
+  return { network, penalties };
+}

@@ -20,7 +20,7 @@ type Wanted = 'number' | 'any';
 // prettier-ignore
 const FORMS = new Map<string, [number, number]>([
   ['if', [3, 101]], ['and', [2, 2]], ['or', [2, 2]], ['coalesce', [2, 100]], ['is_empty', [1, 1]],
-  ['==', [2, 2]], ['!=', [2, 2]], ['in', [2, 10_000]], ['lookup', [3, 10]],
+  ['==', [2, 2]], ['!=', [2, 2]], ['in', [2, 10_000]], ['lookup', [3, 10]], ['empty', [0, 0]],
 ]);
 
 function checkArity(name: string, count: number): void {
@@ -106,6 +106,7 @@ class Evaluation {
   private call(name: string, args: Syntax[], rows: Rows, wanted: Wanted): Column {
     checkArity(name, args.length);
     if (name === 'if') return this.choose(args, rows, wanted);
+    if (name === 'empty') return this.numbers([], () => NaN);
     if (name === 'coalesce') return this.coalesce(args, rows, wanted);
     if (name === 'and' || name === 'or') return this.logic(name === 'or' ? 1 : 0, args, rows);
     if (name === 'lookup') return this.lookup(args, rows, wanted);

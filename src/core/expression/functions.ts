@@ -31,7 +31,6 @@ export const NUMBER_FUNCTIONS = new Map<string, Definition<number, number>>([
   ['>=', numeric((a, b) => +(a >= b))],
   ['negate', numeric((a) => 0 - a)],
   ['not', numeric((a) => +(a === 0))],
-  ['empty', numeric(() => NaN)],
   ['number', numeric((a) => a)],
   ['abs', numeric(Math.abs)],
   ['floor', numeric(Math.floor)],

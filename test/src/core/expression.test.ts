@@ -55,6 +55,8 @@ describe('values', () => {
     ['HH in (4, 10)', [1, 0, 1]],
     ["kind not in ['Town']", [0, 1, 1]],
     ["kind == 'O''Hare'", [0, 0, 1]],
+    ["(HH > 0) == 'TRUE'", [1, 0, 1]],
+    ['if(HH > 5, 1, empty())', [1, NaN, NaN]],
     ['code == 7', [1, 0, 0]],
     ['is_empty(kind)', [0, 1, 0]],
     ["concat(upper(kind), '-', HH)", ['TOWN-10', '-0', "O'HARE-4"]],

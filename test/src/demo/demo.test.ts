@@ -40,7 +40,13 @@ test.each([
 });
 
 test('the default region behaves like a small city', async () => {
-  const { summary, links, zones } = await results(await demo({}));
+  const folder = await demo({});
+  const { summary, links, zones } = await results(folder, { threads: 2 });
+  expect((await results(folder, { threads: 1 })).links).toEqual(links);
+  expect(
+    links.filter(({ grade, facility }) => facility === 'freeway' && grade > 2.5).length,
+  ).toBeGreaterThan(0);
+  expect(links.filter(({ grade }) => grade > 12)).toEqual([]);
   const area = (type) =>
     zones
       .filter((zone) => zone.area_type === type)

@@ -72,6 +72,27 @@ describe('CSV', () => {
     expect(await numbers('zone;hh;area\n1;1.234;0.5\n')).toEqual([1.234]);
   });
 
+  test('a list or a code in another column does not make a decimal of 1,250', async () => {
+    expect(await numbers('zone,hh,routes\n1,"1,250","11,15"\n2,800,21\n')).toEqual([1250, 800]);
+    for (const text of [
+      'zone\thh\troutes\n1\t1,250\t11,15\n2\t800\t21\n',
+      'zone;hh;route\n1;1.250;2.1\n2;800;3\n',
+    ]) {
+      expect(await refusal(() => numbers(text))).toMatch(/row 2: hh is .*decimal/);
+    }
+  });
+
+  test('tract codes keep their zeros, and a .csvt file keeps text as text', async () => {
+    const folder = folderWith({
+      't.csv': 'tract,route,n\n0101.10,11,11\n',
+      't.csvt': 'String,String(4),Integer',
+    });
+    expect(rowsOf(await csv('tract,n\n0101.10,1\n'))[0].tract).toBe('0101.10');
+    expect(rowsOf(await readTable(join(folder, 't.csv')))).toEqual([
+      { tract: '0101.10', route: '11', n: 11 },
+    ]);
+  });
+
   test('rows are numbered as in the file', async () => {
     expect(await refusal(() => numbers('Title\n\nzone,hh\n"a\nb",1\n\n2,#DIV/0!\n3,4\n'))).toMatch(
       /row 7: hh is "#DIV\/0!"/,

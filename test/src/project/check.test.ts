@@ -69,13 +69,13 @@ test.each([
   ],
   [
     'an override of a misspelt row',
-    (m) => (m.parameters = { purposes: { home_wrok: { occupancy: 2 } } }),
+    (m) => (m.parameters = { purposes: { home_wrok: { friction_c: -1 } } }),
     {},
     /home_wrok.*Did you mean "home_work"\?/,
   ],
   [
     'an override out of range',
-    (m) => (m.parameters = { purposes: { home_work: { occupancy: 0 } } }),
+    (m) => (m.parameters = { classes: { shared_2: { occupancy: 0 } } }),
     {},
     /occupancy` is 0, but must be at least 1/,
   ],
@@ -209,6 +209,58 @@ test.each([
     (m) => (m.externals = { file: 's.csv', columns: { id: 'N', volume: 'V', through: 'T' } }),
     { 's.csv': 'N,V,T\n101,100,80\n103,100,10\n' },
     /through volumes cannot be paired/,
+  ],
+  [
+    'removing a row that is not there',
+    (m) => (m.parameters = { purposes: { four_tire: null } }),
+    {},
+    /no "four_tire" to remove. Did you mean "four_tyre"/,
+  ],
+  [
+    'a name that is both a column and a field',
+    (m) => Object.assign(m.network.links.columns, { lanes: 'LANES * 2', capacity: 'lanes * 900' }),
+    {},
+    /links.LANES, model.lanes/,
+  ],
+  [
+    'a word compared with numbers',
+    (m) => (m.network.links.filter = "LANES != 'none'"),
+    {},
+    /LANES holds numbers, so it is never "none"/,
+  ],
+  [
+    'a zone far from every road',
+    (m) => (m.network.connectors = { generate: 'all' }),
+    {
+      'zones.geojson': VILLAGE['zones.geojson']
+        .replaceAll('[0.03,', '[9.03,')
+        .replaceAll('[0.02,', '[9.02,'),
+    },
+    /nearest road to zone 42 is 62\d miles away/,
+  ],
+  [
+    'a turn that is not there',
+    (m) => (m.network.turns = { file: 't.csv' }),
+    { 't.csv': 'from,via,to,penalty\n101,103,102,1\n' },
+    /t.csv, row 2: There is no link from 101 to 103/,
+  ],
+  [
+    'a selection of an unknown link',
+    (m) => (m.outputs = { select: { a: 'link(99)' } }),
+    {},
+    /line \d+, column \d+: There is no link 99/,
+  ],
+  [
+    'a conical curve with a BPR alpha',
+    (m) => (m.network.links.columns.curve = "'conical'"),
+    {},
+    /row 5: alpha is 0.2, but the conical curve needs one above 1/,
+  ],
+  [
+    'class shares that do not sum to one',
+    (m) => (m.parameters = { class_shares: { home_work: { shared_2: { share: 0.5 } } } }),
+    {},
+    /class shares of home_work sum to 1.37/,
   ],
 ])('%s', async (_, edit, files, message) =>
   expect((await checked(village(edit, files))).errors).toMatch(message),

@@ -7,14 +7,13 @@ import { folderWith, refusal } from '../../support/files.js';
 import { results, VILLAGE, village } from '../../support/projects.js';
 import { SAVED_TABLES } from '../../support/saved-tables.js';
 
-const PURPOSES =
-  'purpose,kind,class,productions,attractions,friction_b,friction_c,occupancy,timing\n';
+const PURPOSES = 'purpose,kind,productions,attractions,friction_b,friction_c,timing\n';
 
 describe('one purpose, worked by hand', () => {
-  // Zone 700 sends 2,400 people to zone 42, 1.2 to a car: 2,000 car trips, 30% out and 10% back in the morning.
+  // Zone 700 sends 2,400 people to zone 42, a third of them in pairs: 2,000 car trips, 30% out and 10% back in the morning.
   const files = {
     'data.csv': 'TAZ,Town,HH,POP,EMP\n700,A,1200,0,0\n5,B,0,0,0\n42,C,0,0,9\n',
-    'purposes.csv': `${PURPOSES}work,home_based,car,2 * households,jobs,0,-0.1,1.2,work\n`,
+    'purposes.csv': `${PURPOSES}work,home_based,2 * households,jobs,0,-0.1,work\n`,
     'times.csv': 'timing,period,outbound,inbound\nwork,am,0.3,0.1\nwork,pm,0.45,0.15\n',
   };
   const project = (edit?) =>
@@ -22,6 +21,7 @@ describe('one purpose, worked by hand', () => {
       model.parameters = {
         purposes: 'purposes.csv',
         time_of_day: 'times.csv',
+        class_shares: { work: { drive_alone: { share: 2 / 3 }, shared_2: { share: 1 / 3 } } },
         periods: { am: { capacity_hours: 2 } },
       };
       model.zones.columns.terminal_time = 'if(TAZ == 42, 3, 1)';
@@ -37,7 +37,8 @@ describe('one purpose, worked by hand', () => {
       volume: 1500,
       volume_am: 600,
       volume_md: 0,
-      volume_car: 1500,
+      volume_drive_alone: 1200,
+      volume_shared_2: 300,
       vc_am: 1,
       speed_am: 42 / 1.2,
       capacity: 300,
@@ -51,7 +52,7 @@ describe('one purpose, worked by hand', () => {
     expect(summary.trips).toEqual({
       produced: 2400,
       undistributed: 0,
-      by_mode: { car: expect.closeTo(2400, 8) },
+      by_mode: { drive_alone: expect.closeTo(1600, 8), shared_2: expect.closeTo(800, 8) },
     });
   });
 
@@ -74,10 +75,9 @@ describe('one purpose, worked by hand', () => {
     [3 + 2, 5 + 4, 2 + 2].forEach((time, zone) =>
       expect(skims.matrices.get('time')[6 + zone]).toBeCloseTo(time, 9),
     );
-    expect((await readMatrices(join(run, 'trips.omx'))).matrices.get('am_car')[7]).toBeCloseTo(
-      600,
-      9,
-    );
+    expect(
+      (await readMatrices(join(run, 'trips.omx'))).matrices.get('am_drive_alone')[7],
+    ).toBeCloseTo(480, 9);
     const manifest = JSON.parse(readFileSync(join(run, 'manifest.json'), 'utf8'));
     expect(manifest.inputs['data.csv']).toBe(
       createHash('sha256').update(files['data.csv']).digest('hex'),
