@@ -4,7 +4,7 @@ const forbid = (name, from, to) => ({
   from: { path: from },
   to: { path: to },
 });
-const steps = 'highway|demand|calibration';
+const steps = 'highway|demand|landuse|calibration';
 
 module.exports = {
   forbidden: [

@@ -15,7 +15,7 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
-  // AssemblyScript has its own globals, and its == is already strict.
-  { files: ['kernels/*.ts'], extends: [ts.configs.recommended], rules: { eqeqeq: 'off' } },
+  // In AssemblyScript == is already strict, and the host sets exported variables.
+  { files: ['kernels/*.ts'], extends: [ts.configs.recommended], rules: { eqeqeq: 'off', 'prefer-const': 'off' } },
   { files: ['test/**/*.ts'], extends: [ts.configs.recommended] },
 );

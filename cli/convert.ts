@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { counted } from '../base/words.js';
 import type { ReadOptions } from '../src/formats/options.js';
-import { addCommand, wholeNumber } from './command.js';
+import { addCommand, decimalOption, wholeNumber } from './command.js';
 import type { Terminal } from './terminal.js';
 
 export function addConvert(program: Command, terminal: Terminal): void {
@@ -18,7 +18,7 @@ export function addConvert(program: Command, terminal: Terminal): void {
     .option('--input-crs <crs>', "the input's projection, if it states none or a wrong one")
     .option('--layer <name>', 'the layer, sheet or zip member to read')
     .option('--encoding <name>', "the input's code page, such as windows-1251")
-    .addOption(new Option('--decimal <mark>', "the input's decimal mark").choices(['.', ',']))
+    .addOption(decimalOption())
     .option('--header-row <n>', 'the row that holds the column names', wholeNumber(1, 1_000_000))
     .option('--x <column>', 'the column of x coordinates or longitudes')
     .option('--y <column>', 'the column of y coordinates or latitudes')

@@ -5,7 +5,7 @@ import { counted, formatNumber } from '../base/words.js';
 import type { AssignOptions } from '../src/project/steps/assign.js';
 import type { PathOptions } from '../src/project/steps/path.js';
 import type { SkimOptions } from '../src/project/steps/skim.js';
-import { addCommand, threadsOption, wholeNumber } from './command.js';
+import { addCommand, decimalOption, threadsOption, wholeNumber } from './command.js';
 import type { Terminal } from './terminal.js';
 
 type Flags<Options> = Omit<Options, 'skims'> & {
@@ -33,7 +33,7 @@ function withNetwork(command: Command): Command {
     .option('--ban-u-turns', 'ban turning straight back, except at dead ends')
     .option('--toll-factor <x>', 'minutes for each unit of toll', factor)
     .option('--distance-factor <x>', 'minutes for each unit of length', factor)
-    .addOption(new Option('--decimal <mark>', "the tables' decimal mark").choices(['.', ',']));
+    .addOption(decimalOption());
 }
 
 /** Refuses, before any long work, outputs that cannot be written or would replace an input. */

@@ -4,6 +4,7 @@ import { discardUnfinished } from '../base/output.js';
 import { VERSION } from '../base/package.js';
 import { addConvert } from './convert.js';
 import { addHighwayCommands } from './highway.js';
+import { addLandUseCommands } from './land-use.js';
 import { addProjectCommands } from './project.js';
 import { addServe } from './serve.js';
 import { Terminal } from './terminal.js';
@@ -31,7 +32,7 @@ function report(error: unknown, terminal: Terminal): number {
 export async function main(args: string[]): Promise<void> {
   const terminal = new Terminal(args.includes('--json'));
   const program = new Command('desireline')
-    .description("Forecasts a region's travel from its GIS files, and shows it on a map.")
+    .description("Forecasts a region's land use and travel from its GIS files, and shows them on a map.")
     .version(VERSION)
     .exitOverride()
     .addHelpText(
@@ -39,6 +40,7 @@ export async function main(args: string[]): Promise<void> {
       '\nExample:\n  desireline demo demo && desireline run demo && desireline serve demo',
     );
   addProjectCommands(program, terminal);
+  addLandUseCommands(program, terminal);
   addServe(program, terminal);
   addConvert(program, terminal);
   addHighwayCommands(program, terminal);

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import { describeProblem } from '../base/errors.js';
 import { counted, formatNumber } from '../base/words.js';
+import type { ExportOptions } from '../src/project/export.js';
 import type { InitOptions } from '../src/project/init/init.js';
 import type { RunLocation } from '../src/project/run-folder.js';
 import type { RunSummary } from '../src/report/summary.js';
@@ -73,7 +74,7 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
     .addOption(scenarioOption())
     .addOption(runsOption().hideHelp())
     .action(async (project: string, options: RunLocation) => {
-      const { checkProject } = await import('../src/project/load/project.js');
+      const { checkProject } = await import('../src/project/run/scenario.js');
       const result = await checkProject(project, options);
       const { errors, warnings, size } = result;
       warnings.forEach(warn);
@@ -108,26 +109,16 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
     "write a run's layer for GIS or a spreadsheet",
     'export my-region --layer links --out links.gpkg --crs EPSG:2284',
   )
-    .requiredOption('--layer <name>', 'links, zones or turns')
-    .requiredOption('--out <file>', '.geojson, .fgb, .gpkg, .shp, .zip, .csv or .xlsx')
+    .requiredOption('--layer <name>', 'links, zones, turns, forecast, jurisdictions, developable, allocation, totals or unlocated_employers')
+    .requiredOption('--out <file>', '.geojson, .fgb, .gpkg, .shp, .zip, .csv or .xlsx; for the forecast also .tif')
     .option('--crs <crs>', 'the projection to write (default: WGS 84)')
+    .option('--year <year>', "the year of a forecast's .tif (default: the last)", wholeNumber(1000, 2999))
+    .option('--activity <name>', "what a forecast's .tif shows: population (default), households, jobs, retail_jobs or other_jobs")
     .addOption(scenarioOption())
     .addOption(runsOption())
-    .action(
-      async (
-        project: string,
-        options: RunLocation & { layer: string; out: string; crs?: string },
-      ) => {
-        const { inputsOfRun, readRunLayer } = await import('../src/project/run-folder.js');
-        const { requireApart, writeLayer } = await import('../src/formats/write.js');
-        const { out, crs } = options;
-        requireApart(out, inputsOfRun(project, options));
-        const layer = await readRunLayer(project, options.layer, options);
-        await writeLayer(out, layer, { crs, warn });
-        terminal.result(
-          { out, features: layer.rowCount },
-          `Wrote ${counted(layer.rowCount, 'feature')} to ${out}.`,
-        );
-      },
-    );
+    .action(async (project: string, options: ExportOptions) => {
+      const { exportLayer } = await import('../src/project/export.js');
+      const [features, { out }] = [await exportLayer(project, { ...options, warn }), options];
+      terminal.result({ out, features }, `Wrote ${counted(features, 'feature')} to ${out}.`);
+    });
 }

@@ -8,6 +8,10 @@ export interface Choices {
   period: string;
   column: string;
   connectors: string;
+  /** For land use. An empty year is the last. */
+  measure: string;
+  activity: string;
+  year: string;
   /** "links/12" or "zones/3". */
   selected: string;
 }
@@ -20,6 +24,9 @@ const DEFAULTS: Choices = {
   period: '',
   column: 'population_density',
   connectors: '',
+  measure: 'growth',
+  activity: 'population',
+  year: '',
   selected: '',
 };
 const KEYS = Object.keys(DEFAULTS) as (keyof Choices)[];

@@ -1,5 +1,5 @@
 /** The server's answers, as far as the client uses them. */
-import type { Feature, Geometry } from 'geojson';
+import type { Feature, Geometry, Position } from 'geojson';
 import { useEffect, useState } from 'preact/hooks';
 
 export type Cell = string | number | boolean | null;
@@ -11,6 +11,29 @@ export interface LayerInfo {
   columns: { name: string; numeric: boolean }[];
 }
 
+export interface RunEntry {
+  name: string;
+  kind: 'travel' | 'forecast';
+  layers: string[];
+}
+
+export interface TravelSummary {
+  vmt: number;
+  vkt: number;
+  delay: number;
+  population: number;
+  households: number;
+  jobs: number;
+  vehicle_trips: { total: number };
+  periods: { period: string; label: string }[];
+  counts: { links: number; percent_rmse: number | null; ratio: number | null };
+}
+
+export interface ForecastSummary {
+  years: ({ year: number } & Record<string, number>)[];
+  unplaced: { year: number; activity: string; amount: number }[];
+}
+
 export interface RunInfo {
   name: string;
   finished: string;
@@ -19,19 +42,20 @@ export interface RunInfo {
   basemap: string | null;
   classes: string[];
   layers: Record<string, LayerInfo>;
-  summary: {
-    name: string;
-    vmt: number;
-    vkt: number;
-    delay: number;
-    population: number;
-    households: number;
-    jobs: number;
-    vehicle_trips: { total: number };
-    periods: { period: string; label: string }[];
-    counts: { links: number; percent_rmse: number | null; ratio: number | null };
-    warnings: unknown[];
-  };
+  jurisdiction_points: (Position | null)[];
+  /** A forecast alone has no travel figures, and is offered no view that needs them. */
+  summary: TravelSummary & { name: string; warnings: unknown[]; forecast?: ForecastSummary };
+}
+
+export interface Explanation {
+  zone: string;
+  jurisdiction: string;
+  land: string;
+  activities: {
+    activity: string;
+    summary: string;
+    periods: { from: number; to: number; start: number; end: number; ceiling: number; text: string }[];
+  }[];
 }
 
 export function runPath(run: string, ...parts: (string | number)[]): string {

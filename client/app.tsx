@@ -1,19 +1,11 @@
 import type { JSX } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useMemo, useState } from 'preact/hooks';
 import { useChoices } from './address.js';
-import { type Cell, fetchJson, type RunInfo, runPath, useLoaded } from './api.js';
+import { type Cell, fetchJson, type RunEntry, type RunInfo, runPath, useLoaded } from './api.js';
 import { MapView } from './map/map-view.js';
 import { Inspector } from './panel/inspector.js';
 import { Panel } from './panel/panel.js';
-import { countsView } from './views/counts.js';
-import { trafficView } from './views/traffic.js';
-import { zonesView } from './views/zones.js';
-
-const VIEWS = new Map([
-  ['traffic', trafficView],
-  ['zones', zonesView],
-  ['counts', countsView],
-]);
+import { pairing } from './views/views.js';
 
 /** A message in which `backticks` mark code. */
 function Notice({ text, alert }: { text: string; alert?: boolean }): JSX.Element {
@@ -26,24 +18,27 @@ function Notice({ text, alert }: { text: string; alert?: boolean }): JSX.Element
 
 export function App(): JSX.Element {
   const [given, choose] = useChoices();
-  const choices = { ...given, view: VIEWS.has(given.view) ? given.view : 'traffic' };
   const [zoom, setZoom] = useState(11);
   const [mapError, setMapError] = useState('');
-  const list = useLoaded('runs', async () =>
-    (await fetchJson<{ name: string }[]>('api/runs')).map(({ name }) => name),
-  );
+  const list = useLoaded('runs', () => fetchJson<RunEntry[]>('api/runs'));
   const runs = list.value ?? [];
-  const name = runs.includes(choices.run) ? choices.run : runs[0];
+  const pair = pairing(runs, given.run, given.view);
+  const [name, choices] = [pair.run?.name, { ...given, view: pair.view.name }];
   const info = useLoaded(name ?? '', async () =>
     name ? fetchJson<RunInfo>(runPath(name)) : undefined,
   );
-  const run = info.value;
-  const { view, period, column, connectors, selected } = choices;
-  const painted = useLoaded([run?.name, view, period, column, connectors].join('\n'), async () => {
+  // The last run stays while the next one loads, unless it does not suit the view.
+  const run = runs.some((entry) => entry.name === info.value?.name && pair.view.suits(entry)) ? info.value : undefined;
+  const { connectors, selected } = choices;
+  const columns = useMemo(() => new Map<string, Cell[]>(), [run]);
+  const painted = useLoaded(JSON.stringify([run?.name, { ...choices, selected: '' }]), async () => {
     if (!run) return undefined;
-    const load = (layer: string, field: string): Promise<Cell[]> =>
-      fetchJson(runPath(run.name, 'layers', layer, 'columns', field));
-    return { run, theme: await VIEWS.get(view)!(run, choices, load) };
+    const load = async (layer: string, field: string): Promise<Cell[]> => {
+      const path = runPath(run.name, 'layers', layer, 'columns', field);
+      if (!columns.has(path)) columns.set(path, await fetchJson(path));
+      return columns.get(path)!;
+    };
+    return { run, theme: await pair.view.paint(run, choices, load) };
   });
   // One run's values must never be drawn on another's features.
   const theme = painted.value?.run === run ? painted.value?.theme : undefined;
@@ -84,8 +79,8 @@ export function App(): JSX.Element {
           }}
         />
       )}
-      {run && selected && (
-        <Inspector run={run} selected={selected} onClose={() => choose({ selected: '' })} />
+      {run && selected && (choices.view !== 'land' || selected.startsWith('zones/')) && (
+        <Inspector run={run} choices={choices} onClose={() => choose({ selected: '' })} />
       )}
       {error ? <Notice text={error} alert /> : status && <Notice text={status} />}
     </main>

@@ -19,3 +19,7 @@ export function titled(name: string): string {
   const words = name.replaceAll('_', ' ').replace(/\bcbd\b/, 'CBD');
   return words.charAt(0).toUpperCase() + words.slice(1);
 }
+
+export function signed(value: number, write = (size: number) => formatted(size, 0)): string {
+  return `${value >= 0.5 ? '+' : value <= -0.5 ? '−' : ''}${write(Math.round(Math.abs(value)))}`;
+}

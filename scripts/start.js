@@ -12,4 +12,5 @@ function step(...args) {
 
 if (!existsSync('demo/model.yaml')) step('demo', 'demo');
 step('run', 'demo');
+if (existsSync('demo/scenarios/future.yaml')) step('run', 'demo', '--scenario', 'future');
 await main(['serve', 'demo', ...process.argv.slice(2)]);

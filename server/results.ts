@@ -3,12 +3,19 @@ import { readFileSync } from 'node:fs';
 import { Router } from 'express';
 import { InputError } from '../base/errors.js';
 import { cellAt, isNumeric } from '../base/table.js';
-import { boundsOf } from '../geo/layer.js';
+import { boundsOf, type Layer } from '../geo/layer.js';
+import { innerPoint } from '../geo/measure.js';
 import { encodeLayer } from '../src/formats/write.js';
+import { encodeForecast, explainRow } from '../src/project/export.js';
 import { HttpError, pack, packJson, sendPacked } from './http.js';
 import type { OpenRun, RunStore } from './run-store.js';
 
 const DOWNLOADS = ['gpkg', 'zip', 'geojson', 'fgb', 'csv', 'xlsx'];
+
+function rowOf(layer: Layer, id: string): number {
+  if (/^\d+$/.test(id) && Number(id) < layer.rowCount) return Number(id);
+  throw new HttpError(404, 'The layer has no such feature.');
+}
 
 async function describe(open: OpenRun, basemap?: URL): Promise<object> {
   const { manifest, name } = open.run;
@@ -22,14 +29,17 @@ async function describe(open: OpenRun, basemap?: URL): Promise<object> {
       ] as const;
     }),
   );
+  const outlines = manifest.layers.includes('jurisdictions') ? (await open.layer('jurisdictions')).geometries : [];
   return {
     name,
+    kind: manifest.kind,
     finished: manifest.finished,
     units: manifest.model.units,
     drive_on: manifest.model.map.drive_on,
     basemap: basemap?.href ?? null,
     classes: Object.keys(manifest.parameters.classes),
     layers: Object.fromEntries(layers),
+    jurisdiction_points: outlines.map((shape) => (shape && innerPoint(shape)) ?? null),
     summary: open.run.summary(),
   };
 }
@@ -40,8 +50,8 @@ export function resultRoutes(store: RunStore, basemap?: URL): Router {
   routes.get('/', (request, response) => {
     const runs = store.names().flatMap((name) => {
       try {
-        const { finished, layers } = store.manifest(name);
-        return [{ name, finished, layers }];
+        const { kind, finished, layers } = store.manifest(name);
+        return [{ name, kind, finished, layers }];
       } catch (error) {
         // One damaged run must not hide the others.
         if (error instanceof InputError) return [];
@@ -86,8 +96,7 @@ export function resultRoutes(store: RunStore, basemap?: URL): Router {
   routes.get('/:run/layers/:layer/features/:id', async (request, response) => {
     const { params } = request;
     const layer = await store.open(params.run).layer(params.layer);
-    const id = /^\d+$/.test(params.id) ? Number(params.id) : NaN;
-    if (!(id < layer.rowCount)) throw new HttpError(404, 'The layer has no such feature.');
+    const id = rowOf(layer, params.id);
     const properties = Object.fromEntries(
       layer.columns.map((column) => [column.name, cellAt(column, id)]),
     );
@@ -98,13 +107,26 @@ export function resultRoutes(store: RunStore, basemap?: URL): Router {
     );
   });
 
+  routes.get('/:run/layers/forecast/features/:id/explanation', async (request, response) => {
+    const open = store.open(request.params.run);
+    const row = rowOf(await open.layer('forecast'), request.params.id);
+    sendPacked(request, response, packJson(await explainRow(open.run, (name) => open.layer(name), row)));
+  });
+
   routes.get('/:run/layers/:layer.:format', async (request, response) => {
     const { run, layer: name, format } = request.params;
-    const layer = await store.open(run).layer(name);
-    if (!DOWNLOADS.includes(format))
-      throw new HttpError(404, `Layers come as ${DOWNLOADS.join(', ')}.`);
-    const bytes = await encodeLayer(`${name}.${format}`, layer);
-    response.attachment(`${run}-${name}.${format}`).send(bytes);
+    const open = store.open(run);
+    const layer = await open.layer(name);
+    const formats = name === 'forecast' ? [...DOWNLOADS, 'tif'] : DOWNLOADS;
+    if (!formats.includes(format)) throw new HttpError(404, `This layer comes as ${formats.join(', ')}.`);
+    const [year, activity] = [request.query.year, request.query.activity].map((value) => (typeof value === 'string' ? value : undefined));
+    const surface = { year: year === undefined ? undefined : Number(year), activity };
+    const special = await encodeForecast(open.run, (other) => open.layer(other), name, `${name}.${format}`, surface).catch((error: unknown) => {
+      if (!(error instanceof InputError) || error.problems.some(({ file }) => file)) throw error;
+      throw new HttpError(400, error.message);
+    });
+    const stem = [run, name, ...(format === 'tif' ? [activity ?? [], year ?? []].flat() : [])].join('-');
+    response.attachment(`${stem}.${format}`).send(Buffer.from(special ?? (await encodeLayer(`${name}.${format}`, layer))));
   });
   return routes;
 }

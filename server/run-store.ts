@@ -10,6 +10,7 @@ import { HttpError, type Packed } from './http.js';
 
 const RUNS_IN_MEMORY = 6;
 const CACHE_BYTES = 128_000_000;
+const TILE_FIELDS = new Map([['zones', ['zone', 'area_type']], ['forecast', ['zone', 'jurisdiction']], ['developable', ['zone', 'code']], ['jurisdictions', ['jurisdiction']]]);
 
 /** One finished run, with its layers read as they are first asked for. */
 export class OpenRun {
@@ -39,7 +40,7 @@ export class OpenRun {
   /** What tiles carry: ids, and what the backdrop is drawn from. Values travel separately. */
   async tileLayer(name: string): Promise<Layer> {
     const layer = await this.layer(name);
-    const columns = (name === 'zones' ? ['zone', 'area_type'] : ['link_id', 'name']).flatMap(
+    const columns = (TILE_FIELDS.get(name) ?? ['link_id', 'name']).flatMap(
       (field) => findColumn(layer, field) ?? [],
     );
     if (name !== 'links') return { ...layer, columns };

@@ -9,6 +9,7 @@ import type { RunInfo } from '../api.js';
 
 const INK = '#1d2a33';
 const WATER = '#bcd6e2';
+const DRAWN = ['zones', 'links', 'water', 'places', 'developable', 'jurisdictions'];
 const REFERENCE_ZOOM = 11;
 const ZOOMS = [4, 7, 9, 10, 11, 12, 13, 14, 15, 16, 18, 22];
 
@@ -151,6 +152,28 @@ function zoneLayers(run: RunInfo): LayerSpecification[] {
   ];
 }
 
+const HIDDEN = { visibility: 'none' } as const;
+
+function parcelLayer(): LayerSpecification {
+  return { id: 'developable', type: 'fill', source: 'developable', 'source-layer': 'developable', layout: HIDDEN, paint: { 'fill-color': ['string', state('colour'), 'transparent'] } };
+}
+
+function jurisdictionLayers(): LayerSpecification[] {
+  const outline = (id: string, colour: string, extra: number): LayerSpecification => ({ id, type: 'line', source: 'jurisdictions', 'source-layer': 'jurisdictions', layout: { ...HIDDEN, 'line-join': 'round' }, paint: { 'line-color': colour, 'line-width': byZoom((scale) => 1.6 * scale ** 0.6 + extra) } });
+  return [
+    outline('jurisdiction-edges', '#ffffff', 2.4),
+    outline('jurisdictions', INK, 0),
+    {
+      id: 'jurisdiction-totals',
+      type: 'symbol',
+      source: 'totals',
+      maxzoom: 13.5,
+      layout: { 'text-font': ['sans-serif'], 'text-size': 14, 'text-field': ['format', ['get', 'name'], {}, '\n', {}, ['get', 'total'], { 'font-scale': 0.88 }], 'symbol-sort-key': ['get', 'order'], 'text-max-width': 14 },
+      paint: { 'text-color': INK, 'text-halo-color': '#ffffff', 'text-halo-width': 3 },
+    },
+  ];
+}
+
 function labelLayers(run: RunInfo): LayerSpecification[] {
   const paint = { 'text-color': INK, 'text-halo-color': '#ffffff', 'text-halo-width': 1.6 };
   const font = { 'text-font': ['sans-serif'], 'text-size': 11.5 };
@@ -215,7 +238,7 @@ export function mapStyle(run: RunInfo): StyleSpecification {
     { id: 'streams', type: 'line', ...water, paint: { 'line-color': WATER, 'line-width': 1.2 } },
   ];
   // A band at the very edge of the data can spill into a tile beyond its bounds.
-  const sources = Object.entries(run.layers).map(
+  const sources = Object.entries(run.layers).filter(([layer]) => DRAWN.includes(layer)).map(
     ([layer, { bounds }]): [string, SourceSpecification] => {
       const [west, south, east, north] = bounds ?? [0, 0, 0, 0];
       return [
@@ -233,9 +256,11 @@ export function mapStyle(run: RunInfo): StyleSpecification {
     sources: {
       ...Object.fromEntries(sources),
       labels: { type: 'geojson', data: { type: 'FeatureCollection', features: [] } },
+      totals: { type: 'geojson', data: { type: 'FeatureCollection', features: [] } },
     },
     layers: [
       ...zoneLayers(run),
+      ...(run.layers.developable ? [parcelLayer()] : []),
       ...(run.layers.water ? waterLayers : []),
       ...linkLayers(run),
       {
@@ -249,6 +274,7 @@ export function mapStyle(run: RunInfo): StyleSpecification {
         },
       },
       ...labelLayers(run),
+      ...(run.layers.jurisdictions ? jurisdictionLayers() : []),
     ],
   };
 }

@@ -8,6 +8,7 @@ import {
 } from 'maplibre-gl';
 import workerUrl from 'maplibre-gl/dist/maplibre-gl-worker.mjs?url';
 import type { RunInfo } from '../api.js';
+import { formatted, signed } from '../format.js';
 import type { Theme } from '../views/theme.js';
 import { mapStyle, ROAD_LAYERS, WITHOUT_CONNECTORS } from './layers.js';
 import { featureAt, valueLabels } from './placement.js';
@@ -41,7 +42,7 @@ export class ResultMap {
   private applied?: Shown;
   private labelled = '';
 
-  constructor(container: HTMLElement, run: RunInfo, events: MapEvents) {
+  constructor(container: HTMLElement, private readonly run: RunInfo, events: MapEvents) {
     this.side = run.drive_on === 'left' ? -1 : 1;
     const left = container.clientWidth > 2 * PANEL_PIXELS ? PANEL_PIXELS : 0;
     const shared = location.hash.includes('map=');
@@ -112,12 +113,27 @@ export class ResultMap {
         map.setFeatureState(target(theme.layer, id), { colour, width: theme.widths?.[id] ?? -1 }),
       );
       map.setPaintProperty('roads', 'line-opacity', theme?.layer === 'zones' ? 0.45 : 1);
+      this.showLandUse(theme);
     }
     for (const layer of ROAD_LAYERS) map.setFilter(layer, connectors ? null : WITHOUT_CONNECTORS);
     mark(applied.selected, false);
     mark(selected, true);
     this.applied = wanted;
     this.labelled = '';
+  }
+
+  private showLandUse(theme?: Theme): void {
+    const { map, run } = this;
+    const { jurisdictions, parcels } = theme ?? {};
+    for (const [layer, shown] of Object.entries({ jurisdictions, 'jurisdiction-edges': jurisdictions, developable: parcels, places: !jurisdictions })) {
+      if (map.getLayer(layer)) map.setLayoutProperty(layer, 'visibility', shown ? 'visible' : 'none');
+    }
+    parcels?.forEach((colour, id) => map.setFeatureState({ source: 'developable', sourceLayer: 'developable', id }, { colour }));
+    const features = (jurisdictions ?? []).flatMap(({ name, total, change }, j) => {
+      const [coordinates, properties] = [run.jurisdiction_points[j], { name, total: `${formatted(total, 0)} (${signed(change)})`, order: -total }];
+      return coordinates ? [{ type: 'Feature' as const, properties, geometry: { type: 'Point' as const, coordinates } }] : [];
+    });
+    void map.getSource<GeoJSONSource>('totals')?.setData({ type: 'FeatureCollection', features });
   }
 
   private loadStyle(run: RunInfo, events: MapEvents): void {

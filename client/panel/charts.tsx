@@ -60,3 +60,44 @@ export function Scatter({ points }: { points: { count: number; volume: number }[
     </svg>
   );
 }
+
+interface TrendProps {
+  label: string;
+  years: number[];
+  marked: number;
+  /** By year: the amount, and the most that there is room for. */
+  values: number[];
+  limits: number[];
+}
+
+export function Trend({ label, years, marked, values, limits }: TrendProps): JSX.Element {
+  const most = Math.max(...values, 1);
+  // Room far above the forecast would flatten it, so it is then stated and not drawn.
+  const drawn = Math.max(...limits) < 3 * most;
+  const top = drawn ? Math.max(...limits, most) : most;
+  const x = (i: number): number => 22 + (238 * (years[i] - years[0])) / (years.at(-1)! - years[0]);
+  const y = (value: number): number => 112 - (80 * value) / top;
+  const path = (all: number[]): string => all.map((value, i) => `${i ? 'L' : 'M'}${x(i)} ${y(value)}`).join('');
+  const ticks = [...years.keys()].filter((i) => i === 0 || i === years.length - 1 || (years.length <= 8 && x(i) - x(0) > 30 && x(i) < 230));
+  return (
+    <svg class="trend" viewBox="0 0 282 130" role="img" aria-label={`${label} by year`}>
+      <path class="area" d={`${path(values)}V112H22Z`} />
+      <path class="limit" d={`M2 8h16${drawn ? path(limits) : ''}`} />
+      <text x="22" y="12">
+        Its land can hold {formatted(limits[marked], 0)}
+      </text>
+      <path class="amount" d={path(values)} />
+      {values.map((value, i) => (
+        <circle key={i} cx={x(i)} cy={y(value)} r={i === marked ? 4 : 2} />
+      ))}
+      <text class="value" x={x(marked)} y={y(values[marked]) + (y(values[marked]) < 90 ? 16 : -8)} text-anchor="middle">
+        {formatted(values[marked], 0)}
+      </text>
+      {ticks.map((i) => (
+        <text key={i} x={x(i)} y="126" text-anchor="middle">
+          {years[i]}
+        </text>
+      ))}
+    </svg>
+  );
+}

@@ -1,7 +1,9 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import type { Choices } from '../address.js';
 import { type RunInfo, runPath } from '../api.js';
 import { titled } from '../format.js';
+import { landUseChoice } from '../views/land-use.js';
 
 type Options = [value: string, label: string][];
 
@@ -68,20 +70,25 @@ const FORMATS: Options = [
   ['xlsx', 'Excel'],
 ];
 
-export function Downloads({ run }: { run: RunInfo }): JSX.Element {
-  const [format, setFormat] = useState('gpkg');
+export function Downloads({ run, choices }: { run: RunInfo; choices: Choices }): JSX.Element {
+  const [wanted, setFormat] = useState('gpkg');
+  const land = choices.view === 'land' ? landUseChoice(run, choices) : undefined;
+  const formats: Options = land && run.jurisdiction_points.some(Boolean) ? [...FORMATS, ['tif', 'GeoTIFF density']] : FORMATS;
+  const format = formats.some(([name]) => name === wanted) ? wanted : 'gpkg';
+  const layers = !land ? ['links', 'zones', 'turns'] : format === 'tif' ? ['forecast'] : ['forecast', 'jurisdictions', 'developable'];
+  const query = land && format === 'tif' ? `?year=${land.years[land.step]}&activity=${land.activity.name}` : '';
   const warnings = run.summary.warnings.length;
   return (
     <footer>
       <div class="downloads">
-        <Select label="Download as" options={FORMATS} value={format} onChange={setFormat} />
-        {['links', 'zones', 'turns']
+        <Select label="Download as" options={formats} value={format} onChange={setFormat} />
+        {layers
           .filter((layer) => run.layers[layer])
           .map((layer) => (
             <a
               key={layer}
               class="button"
-              href={runPath(run.name, 'layers', `${layer}.${format}`)}
+              href={runPath(run.name, 'layers', `${layer}.${format}`) + query}
               aria-label={`Download ${layer}`}
               download
             >

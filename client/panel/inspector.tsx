@@ -1,9 +1,11 @@
 import type { JSX } from 'preact';
-import { type Cell, fetchJson, type Picked, type RunInfo, runPath, useLoaded } from '../api.js';
-import { formatted, titled } from '../format.js';
+import type { Choices } from '../address.js';
+import { type Cell, type Explanation, fetchJson, type Picked, type RunInfo, runPath, useLoaded } from '../api.js';
+import { formatted, signed, titled } from '../format.js';
 import { zoneColumnTitle } from '../views/zones.js';
 import { Bars } from './charts.js';
 import { Figures } from './controls.js';
+import { ZoneStory } from './land-use.js';
 
 interface DetailProps {
   run: RunInfo;
@@ -43,7 +45,7 @@ function LinkDetails({ run, feature }: DetailProps): JSX.Element {
   const miss = Math.round((100 * Number(link.volume)) / Number(link.count) - 100);
   const counted = {
     Counted: formatted(link.count, 0),
-    Difference: `${miss > 0 ? '+' : miss < 0 ? '−' : ''}${formatted(Math.abs(miss), 0)}%`,
+    Difference: `${signed(miss)}%`,
   };
   return (
     <>
@@ -123,26 +125,24 @@ function ZoneDetails({ run, feature }: DetailProps): JSX.Element {
   );
 }
 
-export function Inspector({
-  run,
-  selected,
-  onClose,
-}: {
-  run: RunInfo;
-  selected: string;
-  onClose: () => void;
-}): JSX.Element {
-  const [layer, id] = selected.split('/');
-  const { value, error, loading } = useLoaded(`${run.name}/${selected}`, async () => ({
-    Details: layer === 'links' ? LinkDetails : ZoneDetails,
-    feature: await fetchJson<Picked>(runPath(run.name, 'layers', layer, 'features', id)),
-  }));
+export function Inspector({ run, choices, onClose }: { run: RunInfo; choices: Choices; onClose: () => void }): JSX.Element {
+  const [layer, id] = choices.selected.split('/');
+  const explains = choices.view === 'land' && layer === 'zones';
+  const { value, error, loading } = useLoaded(`${run.name}/${choices.selected}/${explains}`, async () => {
+    if (explains) {
+      const story = await fetchJson<Explanation>(runPath(run.name, 'layers', 'forecast', 'features', id, 'explanation'));
+      return (latest: Choices) => <ZoneStory run={run} choices={latest} story={story} />;
+    }
+    const Details = layer === 'links' ? LinkDetails : ZoneDetails;
+    const feature = await fetchJson<Picked>(runPath(run.name, 'layers', layer, 'features', id));
+    return () => <Details run={run} feature={feature} />;
+  });
   return (
     <section class="card inspector" aria-label="Inspector" aria-live="polite" aria-busy={loading}>
       <button class="close" aria-label="Close" onClick={onClose}>
         ×
       </button>
-      {value ? <value.Details run={run} feature={value.feature} /> : <p>{error ?? 'Loading…'}</p>}
+      {value ? value(choices) : <p>{error ?? 'Loading…'}</p>}
     </section>
   );
 }

@@ -1,15 +1,17 @@
 import type { JSX } from 'preact';
 import type { Choices, Choose } from '../address.js';
-import type { RunInfo } from '../api.js';
+import type { RunEntry, RunInfo } from '../api.js';
 import { compact, formatted } from '../format.js';
 import type { Theme } from '../views/theme.js';
+import { pairing, VIEWS } from '../views/views.js';
 import { zoneColumnTitle } from '../views/zones.js';
 import { Scatter } from './charts.js';
 import { Downloads, Figures, Segments, Select } from './controls.js';
+import { LandUseChoices } from './land-use.js';
 import { Legend } from './legend.js';
 
 interface Props {
-  runs: string[];
+  runs: RunEntry[];
   run: RunInfo;
   choices: Choices;
   choose: Choose;
@@ -92,12 +94,11 @@ function CountFigures({ run, theme }: Props): JSX.Element | null {
 
 export function Panel(props: Props): JSX.Element {
   const { runs, run, choices, choose, theme, zoom } = props;
-  const Body =
-    choices.view === 'zones'
-      ? ZoneChoices
-      : choices.view === 'counts'
-        ? CountFigures
-        : TrafficChoices;
+  const Body = { zones: ZoneChoices, counts: CountFigures, land: LandUseChoices }[choices.view] ?? TrafficChoices;
+  const chooseView = (view: string): void => {
+    const stays = pairing(runs, run.name, view).view.name === view;
+    choose(stays ? { view, run: choices.run || (run.name === pairing(runs, '', view).run?.name ? '' : run.name) } : { view, run: '', selected: '' });
+  };
   return (
     <aside class="card panel">
       <header>
@@ -110,24 +111,20 @@ export function Panel(props: Props): JSX.Element {
       <div class="choices">
         <Select
           label="Scenario"
-          options={runs.map((name) => [name, name])}
+          options={runs.map(({ name }) => [name, name])}
           value={run.name}
           onChange={(name) => choose({ run: name, selected: '' })}
         />
         <Segments
           label="View"
-          options={[
-            ['traffic', 'Traffic'],
-            ['zones', 'Zones'],
-            ['counts', 'Counts'],
-          ]}
+          options={VIEWS.filter(({ suits }) => runs.some(suits)).map(({ name, label }) => [name, label])}
           value={choices.view}
-          onChange={(view) => choose({ view })}
+          onChange={chooseView}
         />
         <Body {...props} />
       </div>
       {theme && <Legend theme={theme} zoom={zoom} />}
-      <Downloads run={run} />
+      <Downloads run={run} choices={choices} />
     </aside>
   );
 }

@@ -20,6 +20,9 @@ export interface Theme {
   };
   /** Points for the model-against-count chart. */
   scatter?: { count: number; volume: number }[];
+  /** For land use: outlines with their totals, and by developable polygon, its colour. */
+  jurisdictions?: { name: string; total: number; change: number }[];
+  parcels?: string[];
   /** Said on the map when there is nothing to draw. */
   empty?: string;
 }

@@ -19,6 +19,52 @@ zones:
     retail_jobs: RETAIL
     service_jobs: SERVICE
     industrial_jobs: INDUSTRY
+    income: INCOME
+    vehicles_per_household: AUTOS
+
+land_use:
+  base_year: 2025
+  jurisdictions:
+    file: inputs/jurisdictions.geojson
+    columns: { name: NAME, county: COUNTY, group: KIND }
+
+  zoning:
+    file: inputs/zoning.fgb
+    columns: { code: ZONING }
+  zoning_rules:
+    file: inputs/zoning_rules.csv
+    columns: { share: share, density: density }
+  constraints:
+    developed_land: { file: inputs/developed.fgb }
+    river: { file: inputs/river.geojson, buffer_metres: 60 }
+    wetlands: { file: inputs/wetlands.geojson }
+    streams: { file: inputs/streams.geojson, buffer_metres: 30 }
+    steep_slopes: { file: inputs/terrain.tif, slope_over: 9, units: metres }
+
+  history:
+    file: inputs/history.csv
+    columns: { jurisdiction: NAME, year: YEAR, population: POP, jobs: EMP }
+  totals: # a jurisdiction's own figure replaces its trend
+    file: inputs/local_forecasts.csv
+    columns: { jurisdiction: NAME, year: YEAR, population: POP }
+  county_controls:
+    file: inputs/controls.csv
+    columns:
+      county: COUNTY
+      year: YEAR
+      population: POP
+      retail_jobs: RETAIL
+      other_jobs: OTHER
+      income_per_person: PCI
+  ages:
+    file: inputs/ages.csv
+    columns: { county: COUNTY, year: YEAR, age_group: AGE, population: POP }
+  household_sizes:
+    file: inputs/household_sizes.csv
+    columns: { age_group: AGE, size: SIZE }
+  local_input:
+    file: inputs/pipeline.geojson
+    columns: { name: PROJECT, year: YEAR, use: USE, dwellings: UNITS, floor_area: SQFT }
 
 network:
   nodes:

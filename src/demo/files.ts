@@ -1,15 +1,14 @@
 /** The generated region as an agency might keep it: its own column names and codes, in GIS files. */
-import type { Geometry, Position } from 'geojson';
-import { type Cell, columnOf, type Table, tableOf } from '../../base/table.js';
-import { type Bounds, type Layer, WGS84 } from '../../geo/layer.js';
-import { encodeRaster } from '../../geo/raster.js';
+import type { Table } from '../../base/table.js';
+import type { Bounds, Layer } from '../../geo/layer.js';
+import { encodeRaster } from '../../geo/raster-output.js';
 import type { Demo } from './generate.js';
+import { forecastFiles } from './forecasts.js';
+import { landFiles } from './land.js';
+import { layer, line, located, outline, point, polygon, table } from './layers.js';
 import { encloses, gap, type Point, shifted } from './plane.js';
-import { type DemoRoad, isKept, type Kind } from './streets.js';
+import { type DemoRoad, type Kind } from './streets.js';
 
-/** Open farmland, so that a real basemap shows no real town underneath. */
-const DOWNTOWN = [-99.62, 44.62];
-const KM_PER_DEGREE = 111.195;
 const FIRST_STATION_GAP = 10;
 
 const FACILITY_CODES: Partial<Record<Kind, number>> = {
@@ -22,29 +21,6 @@ const FACILITY_CODES: Partial<Record<Kind, number>> = {
   connector: 9,
   station: 9,
 };
-
-function located([x, y]: Point): Position {
-  const east = x / KM_PER_DEGREE / Math.cos((DOWNTOWN[1] * Math.PI) / 180);
-  return [DOWNTOWN[0] + east, DOWNTOWN[1] + y / KM_PER_DEGREE].map((value) => +value.toFixed(6));
-}
-
-function table<T>(items: T[], columns: Record<string, (item: T, index: number) => Cell>): Table {
-  return tableOf(Object.entries(columns).map(([name, cell]) => columnOf(name, items.map(cell))));
-}
-
-function layer<T>(
-  items: T[],
-  shape: (item: T) => Geometry,
-  columns: Record<string, (item: T, index: number) => Cell>,
-): Layer {
-  return { ...table(items, columns), geometries: items.map(shape), crs: WGS84 };
-}
-
-const point = (at: Point): Geometry => ({ type: 'Point', coordinates: located(at) });
-const polygon = (ring: Point[]): Geometry => ({
-  type: 'Polygon',
-  coordinates: [[...ring, ring[0]].map(located)],
-});
 
 function lanesOf({ region }: Demo, { kind, path, bridge, name }: DemoRoad): number {
   const { people, office, retail, industry } = region.landAt(path[path.length >> 1]);
@@ -112,9 +88,10 @@ export function demoFiles(demo: Demo): Map<string, Table | Layer> {
       industry,
     };
   });
+  const incomes = zones.map(({ centre }) => 100 * Math.round((890 - 400 * Math.exp(-gap(centre, [0, 0]) / 3)) * (0.7 + 0.6 * random())));
   const river = region.routes[0].path.filter((at, i) => i % 3 === 0 && encloses(region.border, at));
-  const bank = (line: Point[]): Point[] =>
-    shifted(line, ([, y]) => 0.1 - y / 500 + 0.02 * Math.sin(y * 1.7));
+  const bank = (course: Point[]): Point[] =>
+    shifted(course, ([, y]) => 0.1 - y / 500 + 0.02 * Math.sin(y * 1.7));
   const reverse = (road: DemoRoad): number => (road.oneWay ? 0 : lanesOf(demo, road));
 
   return new Map<string, Table | Layer>([
@@ -122,8 +99,7 @@ export function demoFiles(demo: Demo): Map<string, Table | Layer> {
       'zones.geojson',
       layer(
         zones,
-        ({ ring }) =>
-          polygon((ring.length > 40 ? ring.filter(isKept) : ring).map((corner) => corner.point)),
+        ({ ring }) => outline(ring),
         {
           TAZ: (_, i) => i + 1,
           TOWN: ({ centre }) => townOf(centre),
@@ -142,12 +118,14 @@ export function demoFiles(demo: Demo): Map<string, Table | Layer> {
         SERVICE: (zone) => zone.service,
         OFFICE: (zone) => zone.office,
         INDUSTRY: (zone) => zone.industry,
+        INCOME: (_, i) => incomes[i],
+        AUTOS: (_, i) => +(2.5 * (1 - Math.exp(-incomes[i] / 55_000)) * (0.9 + 0.2 * random())).toFixed(2),
       }),
     ],
     ['nodes.geojson', layer([...ids], ([at]) => point(at), { NODE: ([, id]) => id })],
     [
       'roads.geojson',
-      layer(roads, ({ path }) => ({ type: 'LineString', coordinates: path.map(located) }), {
+      layer(roads, ({ path }) => line(path), {
         LINK_ID: (_, i) => i + 1,
         A: ({ path }) => ids.get(path[0])!,
         B: ({ path }) => ids.get(path.at(-1)!)!,
@@ -170,7 +148,7 @@ export function demoFiles(demo: Demo): Map<string, Table | Layer> {
     ],
     [
       'river.geojson',
-      layer([river], (line) => polygon([...bank(line), ...bank(line.toReversed())]), {
+      layer([river], (course) => polygon([...bank(course), ...bank(course.toReversed())]), {
         NAME: () => region.routes[0].name,
       }),
     ],
@@ -178,5 +156,7 @@ export function demoFiles(demo: Demo): Map<string, Table | Layer> {
       'towns.geojson',
       layer(region.towns, ({ centre }) => point(centre), { NAME: ({ name }) => name }),
     ],
+    ...landFiles(demo),
+    ...forecastFiles(demo, census.map(({ population, retail, service, office, industry }) => [population, retail, service + office + industry])),
   ]);
 }

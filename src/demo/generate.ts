@@ -1,5 +1,5 @@
 import { type Random, seededRandom } from '../core/random.js';
-import { Plan } from './blocks.js';
+import { type Block, Plan } from './blocks.js';
 import { buildFreeways, type DemoStation } from './freeways.js';
 import { between } from './plane.js';
 import { makeRegion, type Region } from './region.js';
@@ -8,6 +8,7 @@ import { type DemoZone, mergeBlocks } from './zones.js';
 
 export interface Demo {
   region: Region;
+  blocks: Block[];
   zones: DemoZone[];
   roads: DemoRoad[];
   stations: DemoStation[];
@@ -34,5 +35,5 @@ export function generate(zoneCount: number, seed: number): Demo {
     stations.push({ name, point, traffic, isFreeway: false });
   }
   const connectors = zones.flatMap((zone) => streets.connect(zone));
-  return { region, zones, stations, roads: [...streets.roads(), ...roads, ...connectors], random };
+  return { region, blocks: [...plan.blocks], zones, stations, roads: [...streets.roads(), ...roads, ...connectors], random };
 }

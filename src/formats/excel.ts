@@ -3,12 +3,15 @@ import readWorkbook from 'read-excel-file/node';
 import writeWorkbook, { type SheetData } from 'write-excel-file/node';
 import { InputError } from '../../base/errors.js';
 import { requireUnzipsWithinLimit, type Source, stemOf } from '../../base/source.js';
-import { type Cell, cellAt, type Table } from '../../base/table.js';
+import { type Cell, cellAt, type Column, distinctNames, type Table } from '../../base/table.js';
 import { formatNumber, listed, nameKey, quoted, suggestion } from '../../base/words.js';
 import { tableFromGrid } from './grid.js';
 import type { ReadOptions } from './options.js';
 
 const MOST_ROWS = 1_048_575;
+const LONGEST_SHEET_NAME = 31;
+/** Columns whose decimals matter to a reader. */
+const RATIO = /size|_per_|share/;
 
 function cellOf(value: unknown): Cell {
   if (value instanceof Date) {
@@ -72,7 +75,7 @@ export async function readExcel(source: Source, options: ReadOptions): Promise<T
   return tableFromGrid({ file, rows, numbers, usualDecimal: 'unknown', typed: true }, options);
 }
 
-export async function encodeExcel({ columns, rowCount }: Table, file: string): Promise<Buffer> {
+function sheetData({ columns, rowCount }: Table, file: string, forReading: boolean): SheetData {
   if (rowCount > MOST_ROWS) {
     const message = `Excel holds at most ${formatNumber(MOST_ROWS)} rows, not ${formatNumber(rowCount)}.`;
     throw new InputError({ file, message, remedy: 'Write a CSV file instead.' });
@@ -82,11 +85,27 @@ export async function encodeExcel({ columns, rowCount }: Table, file: string): P
     rows.push(
       columns.map((column) => {
         const cell = cellAt(column, row);
+        if (forReading && column.type === 'real' && cell !== null) return { value: cell, format: RATIO.test(column.name) ? '0.00' : '#,##0' };
         if (column.type !== 'date' || cell === null) return cell;
         return { value: new Date(`${cell}T00:00:00Z`), format: 'yyyy-mm-dd' };
       }),
     );
   }
-  const widths = columns.map(({ name }) => ({ width: Math.max(11, name.length + 3) }));
-  return writeWorkbook(rows, { columns: widths, stickyRowsCount: 1 }).toBuffer();
+  return rows;
+}
+
+/** `forReading` shows numbers rounded; the cells keep every digit. */
+export function encodeWorkbook(sheets: [name: string, Table][], file: string, forReading = false): Promise<Buffer> {
+  const allowed = sheets.map(([name]) => name.replace(/[\\/?*[\]:\p{Cc}]/gu, ' ').replace(/^history$/i, '$&_'));
+  const names = distinctNames(allowed, (stem, suffix) => (stem.slice(0, LONGEST_SHEET_NAME - suffix.length).replace(/^'+|'+$/g, '').trim() || 'Sheet') + suffix);
+  const widthOf = (column: Column): number => column.type === 'text' && forReading ? column.values.reduce((most, text) => Math.min(40, Math.max(most, text?.length ?? 0)), 0) : 0;
+  return writeWorkbook(
+    sheets.map(([, table], i) => ({
+      sheet: names[i],
+      data: sheetData(table, file, forReading),
+      columns: table.columns.map((column) => ({ width: Math.max(11, column.name.length + 3, widthOf(column) + 2) })),
+      stickyRowsCount: 1,
+      stickyColumnsCount: forReading ? 1 : undefined,
+    })),
+  ).toBuffer();
 }

@@ -14,13 +14,15 @@ export interface ListingOptions {
   only?: string[];
   /** Trips may not be empty or negative, and a pair's rows add up. */
   asTrips?: boolean;
+  /** The value of pairs that are not listed. The default is zero. */
+  unlisted?: number;
   warn?: Warn;
 }
 
-/** Pairs that are not listed are zero; cells left empty are NaN. */
+/** Cells left empty are NaN. */
 export function matricesFromTable(
   table: Table,
-  { only = [], asTrips, warn }: ListingOptions = {},
+  { only = [], asTrips, unlisted, warn }: ListingOptions = {},
 ): MatrixSet & { firstRows: Int32Array } {
   const ends = [requireColumn(table, ...ORIGIN), requireColumn(table, ...DESTINATION)];
   const [origins, destinations] = ends.map(textsOf);
@@ -77,6 +79,7 @@ export function matricesFromTable(
         'Trips must be 0 or more.',
       );
       const matrix = sharedZeros(size * size);
+      if (unlisted !== undefined) listed.forEach((times, cell) => times === 0 && (matrix[cell] = unlisted));
       cells.forEach((cell, row) => (matrix[cell] += values[row]));
       return [column.name, matrix];
     },

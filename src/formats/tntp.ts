@@ -92,7 +92,7 @@ export function readTntpNetwork(source: Source): TntpNetwork {
     .split('\n')
     .forEach((line, offset) => {
       const values = line
-        .replace(/~.*|[;\x1a]/g, ' ')
+        .replace(/~.*|;/g, ' ').replaceAll('\x1a', ' ')
         .trim()
         .split(/\s+/);
       if (values[0] === '') return;

@@ -2,12 +2,11 @@
 import type { Problems } from '../../base/errors.js';
 import { counted, formatNumber, listed } from '../../base/words.js';
 import { lineMetres, Nearby } from '../../geo/measure.js';
-import { type DistanceUnit, METRES_PER_MILE, MILES_PER } from '../core/units.js';
+import { type DistanceUnit, METRES_IN, METRES_PER_MILE, MILES_PER } from '../core/units.js';
 import { connectivity } from './connectivity.js';
 import { metresToLine } from './lines.js';
 import type { Link, Network, RoadLink } from './network.js';
 
-const METRES_IN = { feet: 0.3048, metres: 1, kilometres: 1000, miles: METRES_PER_MILE };
 const [SLOWEST_MPH, FASTEST_MPH] = [2, 100];
 
 export function describeLink({ from, to }: Link): string {

@@ -5,7 +5,7 @@ import { InputError } from '../../base/errors.js';
 import { quoted, suggestion } from '../../base/words.js';
 import type { Layer } from '../../geo/layer.js';
 import { readLayer } from '../formats/read.js';
-import type { RunSummary } from '../report/summary.js';
+import type { ForecastRunSummary, RunSummary } from '../report/summary.js';
 import type { ModelSettings } from './settings/model-schema.js';
 import type { Parameters } from './settings/parameter-schema.js';
 
@@ -15,6 +15,8 @@ export const RUN_FORMAT = 1;
 export interface Manifest {
   format: number;
   version: string;
+  /** A forecast alone has roads but no traffic. */
+  kind: 'travel' | 'forecast';
   scenario: string;
   finished: string;
   /** SHA-256 by path from the project. */
@@ -74,8 +76,13 @@ export class Run {
     }
   }
 
-  summary(): RunSummary {
-    return this.json<RunSummary>('summary.json');
+  summary(): RunSummary | ForecastRunSummary {
+    return this.json('summary.json');
+  }
+
+  /** The files that it was made from, which an export must not replace. */
+  inputs(project: string): string[] {
+    return Object.keys(this.manifest.inputs).map((input) => resolve(project, input));
   }
 
   layerFile(name: string): string {
@@ -100,19 +107,27 @@ export class Run {
   }
 }
 
-/** The files that a run was made from, which an export must not replace. */
-export function inputsOfRun(project: string, location: RunLocation): string[] {
-  const { manifest } = new Run(runsFolder(project, location), location.scenario ?? 'base');
-  return Object.keys(manifest.inputs).map((input) => resolve(project, input));
+export function forecastRunName(scenario: string): string {
+  return scenario === 'base' ? 'forecast' : `forecast-${scenario}`;
+}
+
+const FORECAST_LAYERS = ['forecast', 'jurisdictions', 'allocation', 'totals', 'developable'];
+
+/** The scenario's run; or for a land-use layer, the newer of its run and its forecast alone that has one. */
+export function runWithLayer(project: string, layer: string, location: RunLocation): Run {
+  const [runs, { scenario = 'base' }] = [runsFolder(project, location), location];
+  if (!FORECAST_LAYERS.includes(layer)) return new Run(runs, scenario);
+  const [newest] = listRuns(runs)
+    .filter((name) => name === scenario || name === forecastRunName(scenario))
+    .map((name) => new Run(runs, name))
+    .filter(({ manifest }) => manifest.layers.includes('forecast'))
+    .sort((a, b) => b.manifest.finished.localeCompare(a.manifest.finished));
+  if (newest) return newest;
+  const message = `The scenario ${quoted(scenario)} has no land-use forecast yet.`;
+  throw new InputError({ file: runs, message, remedy: 'Make one with `desireline forecast`, or choose another with --scenario.' });
 }
 
 /** Reads a layer of a finished run, in WGS 84. */
-export async function readRunLayer(
-  project: string,
-  layer: string,
-  location: RunLocation = {},
-): Promise<Layer> {
-  return readLayer(
-    new Run(runsFolder(project, location), location.scenario ?? 'base').layerFile(layer),
-  );
+export async function readRunLayer(project: string, layer: string, location: RunLocation = {}): Promise<Layer> {
+  return readLayer(runWithLayer(project, layer, location).layerFile(layer));
 }

@@ -1,9 +1,9 @@
 /** A run's report: one page with no scripts and no outside files. */
-import { describeProblem } from '../../base/errors.js';
+import { describeProblem, type Problem } from '../../base/errors.js';
 import { formatNumber } from '../../base/words.js';
 import { type DistanceUnit, MILES_PER } from '../core/units.js';
 import { type Content, htmlTable, Markup, markup } from './html.js';
-import type { RunSummary } from './summary.js';
+import type { ForecastRunSummary, ForecastSummary, RunSummary } from './summary.js';
 
 const STYLE = new Markup(`
 body{font:15px/1.5 system-ui,sans-serif;color:#1d2a33;max-width:860px;margin:40px auto;padding:0 20px}
@@ -66,11 +66,42 @@ ${htmlTable(rows, {
 })}${scatter(pairs)}`;
 }
 
+function forecastSection({ years, unplaced }: ForecastSummary): Content {
+  const short = unplaced.filter(({ year }) => year === years.at(-1)!.year);
+  const totals = markup`<h2>Land use</h2>
+${htmlTable(years, {
+  Year: (row) => row.year,
+  People: (row) => fixed(row.population),
+  Households: (row) => fixed(row.households),
+  'Retail jobs': (row) => fixed(row.retail_jobs),
+  'Other jobs': (row) => fixed(row.other_jobs),
+})}`;
+  if (short.length === 0) return markup`${totals}<p>Every jurisdiction reaches its total for ${years.at(-1)!.year}.</p>`;
+  return markup`${totals}<h2>Growth that fits nowhere by ${short[0].year}</h2>
+<p>It is not in the totals above, nor in any travel forecast.</p>
+${htmlTable(short, { Jurisdiction: (row) => row.jurisdiction, Activity: (row) => title(row.activity), Unplaced: (row) => fixed(row.amount) })}`;
+}
+
+function page({ name, scenario, warnings }: { name: string; scenario: string; warnings: Problem[] }, body: Markup): string {
+  const warningList = markup`<h2>Warnings</h2><ul>${warnings.map((warning) => markup`<li>${describeProblem(warning)}</li>`)}</ul>`;
+  return markup`<!doctype html>
+<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
+<title>${name}: ${scenario}</title><style>${STYLE}</style>
+<h1>${name}</h1>
+${body}${warnings.length > 0 ? warningList : ''}
+</html>
+`.text;
+}
+
+export function forecastReport(summary: ForecastRunSummary): string {
+  return page(summary, markup`<p>Scenario ${summary.scenario}, a land-use forecast for ${formatNumber(summary.zones)} zones.</p>${forecastSection(summary.forecast)}`);
+}
+
 export function runReport(summary: RunSummary, units: DistanceUnit, counted: Counted[]): string {
   const distance = (miles: number, decimals = 0): string =>
     fixed(miles / MILES_PER[units], decimals);
   const travel = `Vehicle ${units}`;
-  const { vehicle_trips: vehicles, warnings } = summary;
+  const { vehicle_trips: vehicles } = summary;
   const headlines = {
     Population: fixed(summary.population),
     Households: fixed(summary.households),
@@ -81,12 +112,7 @@ export function runReport(summary: RunSummary, units: DistanceUnit, counted: Cou
     'Vehicle hours': fixed(summary.vht),
     'Hours of delay': fixed(summary.delay),
   };
-  const warningList = markup`<h2>Warnings</h2><ul>${warnings.map((warning) => markup`<li>${describeProblem(warning)}</li>`)}</ul>`;
-  return markup`<!doctype html>
-<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
-<title>${summary.name}: ${summary.scenario}</title><style>${STYLE}</style>
-<h1>${summary.name}</h1>
-<p>Scenario ${summary.scenario}, an average weekday. ${formatNumber(summary.zones)} zones, ${summary.stations} external stations and ${formatNumber(summary.links)} links.</p>
+  return page(summary, markup`<p>Scenario ${summary.scenario}, an average weekday${summary.year ? ` in ${summary.year}` : ''}. ${formatNumber(summary.zones)} zones, ${summary.stations} external stations and ${formatNumber(summary.links)} links.</p>
 <dl>${Object.entries(headlines).map(([name, value]) => markup`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
 <h2>Trips by purpose</h2>
 <p>Home-based and non-home-based purposes count people; the others count vehicles. Minutes are door to door at free flow.</p>
@@ -118,7 +144,5 @@ ${htmlTable(summary.facilities, {
   [units === 'km' ? 'Mean km/h' : 'Mean mph']: (row) =>
     row.vht > 0 ? distance(row.vmt / row.vht, 1) : '–',
 })}
-${countsSection(summary, counted)}${warnings.length > 0 ? warningList : ''}
-</html>
-`.text;
+${countsSection(summary, counted)}${summary.forecast ? forecastSection(summary.forecast) : ''}`);
 }

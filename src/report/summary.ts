@@ -1,10 +1,29 @@
 import type { Problem } from '../../base/errors.js';
 import type { CountFit } from '../calibration/count-fit.js';
 
+export interface ForecastSummary {
+  /** The base year, then each period's end. */
+  years: { year: number; population: number; households: number; retail_jobs: number; other_jobs: number }[];
+  /** How far a jurisdiction is short of its total in that year. */
+  unplaced: { jurisdiction: string; year: number; activity: string; amount: number }[];
+  /** Zones that end far denser than today. */
+  flagged_zones: string[];
+}
+
+/** What `forecast --json` prints. */
+export interface ForecastRunSummary {
+  name: string;
+  scenario: string;
+  zones: number;
+  forecast: ForecastSummary;
+  warnings: Problem[];
+}
+
 /** A run's totals: `summary.json`, and what `run --json` prints. Trips and travel are a day's. */
 export interface RunSummary {
   name: string;
   scenario: string;
+  year?: number;
   zones: number;
   stations: number;
   links: number;
@@ -45,5 +64,7 @@ export interface RunSummary {
   counts: CountFit;
   /** One for each feedback loop; the basic preset makes a single pass, so it has none. */
   feedback: { loop: number; change: number }[];
+  /** Where the zones come from a forecast. */
+  forecast?: ForecastSummary;
   warnings: Problem[];
 }

@@ -1,5 +1,5 @@
 # The basic preset: a three-step road model from households, population and jobs.
-# Every setting in this file is assumed, from common practice. The tables name their own sources.
+# A setting with no source is assumed, from common practice. The tables name their own sources.
 # Any of it can be overridden under `parameters` in model.yaml.
 
 defaults:
@@ -20,6 +20,13 @@ assignment:
   max_iterations: 2000
   method: auto
   skim_period: md
+# Friction and the rates an acre are from the Tri-County Regional Planning Commission's report on its
+# socioeconomic forecasts; the friction is NCHRP Report 365's for work trips.
+land_use:
+  friction_b: -0.02
+  friction_c: -0.123
+  per_acre: { population: 10.5, retail_jobs: 20, other_jobs: 37 }
+  density_flag: 3
 
 zone_defaults: zone_defaults.csv
 purposes: purposes.csv
@@ -32,3 +39,4 @@ truck_equivalents: truck_equivalents.csv
 facilities: facilities.csv
 area_types: area_types.csv
 speeds: speeds.csv
+job_rates: job_rates.csv

@@ -1,3 +1,4 @@
+import type { Geometry } from 'geojson';
 import { textsOf } from '../../../base/columns.js';
 import type { Place, Warn } from '../../../base/errors.js';
 import { type Column, placeOf, type Table } from '../../../base/table.js';
@@ -8,6 +9,7 @@ import type { TableSettings } from '../settings/model-schema.js';
 import type { Path } from '../settings/settings.js';
 import type { LoadContext } from './context.js';
 import { Formula } from './formula.js';
+import { loadTable } from './tables.js';
 
 export type Side = 'ab' | 'ba';
 
@@ -193,4 +195,10 @@ export class Mapping {
       ? new Formula(given, settings, path)
       : new Formula(given[side], settings, [...path, side]);
   }
+}
+
+/** Reads a table that model.yaml names. Its shapes, if it has any, are in WGS 84. */
+export async function openMapping(context: LoadContext, path: Path, spec: TableSettings): Promise<{ mapping: Mapping; geometries?: (Geometry | null)[] }> {
+  const { scope, geometries } = await loadTable(context, path, spec);
+  return { mapping: new Mapping(context, path, spec, scope), geometries };
 }

@@ -8,8 +8,7 @@ import type { CompiledNetwork } from '../../network/compile.js';
 import type { Network, RoadLink } from '../../network/network.js';
 import { addTurns } from '../../network/turns.js';
 import type { LoadContext } from './context.js';
-import { Mapping } from './mapping.js';
-import { loadTable } from './tables.js';
+import { openMapping } from './mapping.js';
 
 export async function loadTurns(context: LoadContext, network: Network<RoadLink>): Promise<void> {
   const { model, settings, problems } = context;
@@ -28,7 +27,7 @@ export async function loadTurns(context: LoadContext, network: Network<RoadLink>
   });
   const [path, spec] = [['network', 'turns'], model.network.turns];
   if (!spec) return;
-  const mapping = new Mapping(context, path, spec, (await loadTable(context, path, spec)).scope);
+  const { mapping } = await openMapping(context, path, spec);
   const [from, via, to, penalty] = ['from', 'via', 'to', 'penalty'].map((field) =>
     mapping.column(field),
   );

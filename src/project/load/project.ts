@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { InputError, type Problem, Problems } from '../../../base/errors.js';
-import { tableOf, textColumn } from '../../../base/table.js';
+import { InputError, type Problems } from '../../../base/errors.js';
+import { type Column, tableOf, textColumn } from '../../../base/table.js';
 import { quoted, suggestion } from '../../../base/words.js';
 import { type Layer, WGS84 } from '../../../geo/layer.js';
 import type { TripEnds } from '../../demand/generation.js';
@@ -16,10 +16,10 @@ import type { LoadContext } from './context.js';
 import { type Externals, loadExternals } from './externals.js';
 import { Formula } from './formula.js';
 import { InputFiles } from './input-files.js';
-import { Mapping } from './mapping.js';
+import { openMapping } from './mapping.js';
 import { loadSelections } from './movements.js';
 import { loadNetwork } from './network.js';
-import { loadKeyed, loadTable } from './tables.js';
+import { loadKeyed } from './tables.js';
 import { loadTripEnds } from './trip-ends.js';
 import { loadZones, type Zones } from './zones.js';
 
@@ -28,6 +28,8 @@ export interface Project {
   name: string;
   scenario: string;
   model: ModelSettings;
+  /** Says where each setting was written. */
+  settings: Settings;
   parameters: Parameters;
   files: InputFiles;
   zones: Zones;
@@ -84,12 +86,12 @@ async function loadBackdrop(context: LoadContext): Promise<Map<string, Layer>> {
     const [path, spec] = [['map', name], context.model.map[name]];
     if (!spec) continue;
     await context.problems.attempt(async () => {
-      const { scope, geometries } = await loadTable(context, path, spec);
+      const { mapping, geometries } = await openMapping(context, path, spec);
       if (!geometries)
         throw new InputError(
           context.settings.problem(path, 'This file has no shapes.', 'Name a GIS layer.'),
         );
-      const names = new Mapping(context, path, spec, scope).texts('name');
+      const names = mapping.texts('name');
       layers.set(name, {
         rowCount: geometries.length,
         columns: names ? [textColumn('name', names)] : [],
@@ -120,11 +122,19 @@ function loadValuesOfTime({ parameters, lookups }: LoadContext): Float64Array[] 
   });
 }
 
+export interface LoadOptions {
+  /** Reads more, so that its problems are reported in the same pass. */
+  alsoLoad?: (context: LoadContext, zones: Zones) => Promise<void>;
+  /** The zones' columns in a later year. */
+  replacing?: Column[];
+}
+
 /** Reads everything that a scenario needs, recording every problem. Undefined if any is an error. */
 export async function loadProject(
   folder: string,
   scenario: string,
   problems: Problems,
+  { alsoLoad, replacing }: LoadOptions = {},
 ): Promise<Project | undefined> {
   const files = new InputFiles(folder, problems.warn);
   const context = await problems.attempt(async (): Promise<LoadContext> => {
@@ -142,7 +152,7 @@ export async function loadProject(
       lookups.set(name, await loadKeyed(context, ['lookups', name], spec, true)),
     );
   }
-  const zones = await problems.attempt(() => loadZones(context));
+  const zones = await problems.attempt(() => loadZones(context, replacing));
   const faultsBefore = problems.errors.length;
   const externals = await problems.attempt(() => loadExternals(context));
   const sound = zones?.sound && externals && problems.errors.length === faultsBefore;
@@ -150,6 +160,7 @@ export async function loadProject(
   const tripEnds = sound ? loadTripEnds(context, zones.data, externals.data) : undefined;
   const backdrop = await loadBackdrop(context);
   const valuesOfTime = await problems.attempt(() => loadValuesOfTime(context));
+  if (zones?.sound) await problems.attempt(() => alsoLoad?.(context, zones));
   if (!zones || !externals || !network) return undefined;
   const compiled = compile(network);
   const selections = loadSelections(
@@ -163,6 +174,7 @@ export async function loadProject(
     name,
     scenario,
     model,
+    settings: context.settings,
     parameters: context.parameters.values,
     files,
     zones,
@@ -176,26 +188,3 @@ export async function loadProject(
   };
 }
 
-export interface CheckResult {
-  /** Whether the project can run. */
-  ok: boolean;
-  errors: Problem[];
-  warnings: Problem[];
-  /** What was read, when it can run. Links are counted by direction. */
-  size?: { zones: number; stations: number; links: number };
-}
-
-/** Lists every problem in a project's inputs, without running it. */
-export async function checkProject(
-  folder: string,
-  options: { scenario?: string } = {},
-): Promise<CheckResult> {
-  const problems = new Problems();
-  const project = await loadProject(folder, options.scenario ?? 'base', problems);
-  const size = project && {
-    zones: project.zones.list.length,
-    stations: project.externals.list.length,
-    links: project.network.graph.getLinkCount(),
-  };
-  return { ok: project !== undefined, errors: problems.errors, warnings: problems.warnings, size };
-}

@@ -1,7 +1,7 @@
 import { InputError } from '../../../base/errors.js';
 import { counted } from '../../../base/words.js';
 import { lineMetres, pointsAlong } from '../../../geo/measure.js';
-import { METRES_PER_MILE } from '../../core/units.js';
+import { METRES_IN, METRES_PER_MILE } from '../../core/units.js';
 import { findClimbs, type Profile } from '../../network/grades.js';
 import type { Network, RoadLink } from '../../network/network.js';
 import type { LoadContext } from './context.js';
@@ -25,9 +25,9 @@ export async function addGrades(
   const lines = roads.map(({ shape }) =>
     pointsAlong(shape!, Math.max(1, Math.round(lineMetres(shape!) / STEP_METRES))),
   );
-  const { sampleRaster } = await import('../../../geo/raster.js');
-  const heights = await sampleRaster(source.read(), source.file, lines.flat(), spec.crs);
-  const metres = spec.units === 'feet' ? 0.3048 : 1;
+  const { Raster } = await import('../../../geo/raster.js');
+  const heights = await (await Raster.open(source.read(), source.file, spec.crs)).sample(lines.flat());
+  const metres = METRES_IN[spec.units];
   const profiles = new Map<RoadLink, Profile>();
   let next = 0;
   roads.forEach((link, i) => {

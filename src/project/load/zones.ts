@@ -4,18 +4,20 @@ import {
   isNumeric,
   realColumn,
   type Table,
+  takeCells,
   takeRows,
   textColumn,
 } from '../../../base/table.js';
 import { nearestName, quoted } from '../../../base/words.js';
+import type { Layer } from '../../../geo/layer.js';
 import { innerPoint, isArea, squareMetres } from '../../../geo/measure.js';
 import { compareIds } from '../../core/ids.js';
 import { requireZoneCount } from '../../core/matrix.js';
 import { METRES_PER_MILE, MILES_PER } from '../../core/units.js';
+import { ACRE_COLUMNS } from '../../landuse/activities.js';
 import type { LoadContext } from './context.js';
 import { Formula } from './formula.js';
-import { Mapping } from './mapping.js';
-import { loadTable } from './tables.js';
+import { type Mapping, openMapping } from './mapping.js';
 
 export interface Zone {
   id: string;
@@ -36,6 +38,8 @@ export interface Zones {
   data: Table;
   /** Whether every column could be worked out, so that formulas over `data` are worth trying. */
   sound: boolean;
+  /** The employers that fall in no zone. */
+  unlocated?: Layer;
 }
 
 const AMOUNTS = [
@@ -46,7 +50,11 @@ const AMOUNTS = [
   'retail_jobs',
   'service_jobs',
   'industrial_jobs',
+  ...ACRE_COLUMNS,
 ];
+/** A zone with no households has none of these. */
+const MEANS = ['income', 'vehicles_per_household'];
+const NAMES = ['name', 'jurisdiction', 'county', 'group'];
 const DESCRIPTIVE = ['id', 'node', 'area', 'area_type', 'terminal_time'];
 
 /** A column of the user's own, carried to the results and open to the preset's formulas. */
@@ -58,7 +66,7 @@ function extraColumn(
   const path = ['zones', 'columns', field];
   const near = nearestName(
     field,
-    [...AMOUNTS, ...DESCRIPTIVE].filter((known) => !mapping.has(known)),
+    [...AMOUNTS, ...MEANS, 'jurisdiction', ...DESCRIPTIVE].filter((known) => !mapping.has(known)),
   );
   if (field === 'zone')
     problems.error(
@@ -112,21 +120,41 @@ function addDefaults({ parameters, problems, lookups }: LoadContext, data: Table
   return true;
 }
 
-export async function loadZones(context: LoadContext): Promise<Zones | undefined> {
+function mappedColumn(context: LoadContext, mapping: Mapping, field: string): Column | undefined {
+  if (NAMES.includes(field)) return textColumn(field, mapping.texts(field) ?? []);
+  if (![...AMOUNTS, ...MEANS].includes(field)) return extraColumn(context, mapping, field);
+  const values = mapping.numbers(field, { optional: MEANS.includes(field) });
+  return values && realColumn(field, values);
+}
+
+/** `replacing` holds a later year's columns, in id order. Whatever is worked out from them follows. */
+export async function loadZones(context: LoadContext, replacing: Column[] = []): Promise<Zones | undefined> {
   const { model, parameters, problems } = context;
-  const { scope, geometries } = await loadTable(context, ['zones'], model.zones);
-  const mapping = new Mapping(context, ['zones'], model.zones, scope);
+  const { mapping, geometries } = await openMapping(context, ['zones'], model.zones);
   requireZoneCount(mapping.table.rowCount, mapping.table.origin?.file);
   const unique = mapping.uniqueIds();
+  const { blocks, employers, special_employers, workplace_controls } = model.zones;
+  let unlocated: Layer | undefined;
+  if (blocks || employers || special_employers || workplace_controls) {
+    if (unique?.ids.length !== mapping.table.rowCount) return undefined;
+    const baseYear = await (await import('./base-year.js')).loadBaseYear(context, { scope: mapping.scope, geometries }, unique.ids);
+    mapping.scope.tables = [...mapping.scope.tables, ...baseYear.tables];
+    unlocated = baseYear.unlocated;
+  }
+  const order = [...(unique?.ids.keys() ?? [])].sort((a, b) => compareIds(unique!.ids[a], unique!.ids[b]));
+  const rows = order.map((position) => unique!.rows[position]);
+  const zoneOfRow = new Int32Array(mapping.table.rowCount);
+  rows.forEach((row, zone) => (zoneOfRow[row] = zone));
+
   const faultsBefore = problems.errors.length;
   const fields = Object.keys(model.zones.columns).filter((field) => !DESCRIPTIVE.includes(field));
-  const columns = fields.flatMap((field): Column[] => {
-    if (field === 'name') return [textColumn(field, mapping.texts(field) ?? [])];
-    const values = AMOUNTS.includes(field) ? mapping.numbers(field) : undefined;
-    const column = AMOUNTS.includes(field)
-      ? values && realColumn(field, values)
-      : extraColumn(context, mapping, field);
-    return column ? [column] : [];
+  // Retail jobs are forecast even where the preset supplied today's.
+  if (replacing.length > 0 && !mapping.has('retail_jobs')) fields.push('retail_jobs');
+  const columns = fields.flatMap((field) => {
+    const later = replacing.find(({ name }) => name === field);
+    const column = later ? takeCells(later, zoneOfRow) : mappedColumn(context, mapping, field);
+    if (later) mapping.derive(column!);
+    return column ?? [];
   });
   checkSectors(mapping, columns.filter(isNumeric), context);
   const nodes = mapping.ids('node');
@@ -135,8 +163,6 @@ export async function loadZones(context: LoadContext): Promise<Zones | undefined
   const terminalTimes = mapping.numbers('terminal_time', { optional: true });
   if (!unique) return undefined;
 
-  const order = [...unique.ids.keys()].sort((a, b) => compareIds(unique.ids[a], unique.ids[b]));
-  const rows = order.map((position) => unique.rows[position]);
   const list = rows.map((row, zone): Zone => {
     const [id, shape] = [unique.ids[order[zone]], geometries?.[row] ?? null];
     const measured = isArea(shape) ? squareMetres(shape) / METRES_PER_MILE ** 2 : NaN;
@@ -154,6 +180,7 @@ export async function loadZones(context: LoadContext): Promise<Zones | undefined
   return {
     list,
     data,
+    unlocated,
     sound: problems.errors.length === faultsBefore && addDefaults(context, data),
   };
 }

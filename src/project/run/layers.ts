@@ -62,17 +62,7 @@ export function minutesOn(link: LoadedLink): number {
   return sum(link.volumes.map((volume, p) => volume * link.times[p]));
 }
 
-export function linksLayer({ parameters, model }: Project, links: LoadedLink[]): Layer {
-  const miles = MILES_PER[model.units];
-  const periods = Object.keys(parameters.periods);
-  const real = (name: string, value: (link: LoadedLink) => number): Column =>
-    realColumn(
-      name,
-      links.map((link) => (Number.isFinite(value(link)) ? value(link) : NaN)),
-    );
-  const speed = (link: LoadedLink, minutes: number): number => (60 * link.length) / miles / minutes;
-  const columns = [
-    idColumn(
+const idColumns = (links: RoadLink[]): Column[] => [    idColumn(
       'link_id',
       links.map((link) => link.id),
     ),
@@ -84,6 +74,34 @@ export function linksLayer({ parameters, model }: Project, links: LoadedLink[]):
       'to',
       links.map((link) => link.to.id),
     ),
+];
+
+const nameColumns = (links: RoadLink[]): Column[] => [    textColumn(
+      'name',
+      links.map((link) => link.name),
+    ),
+    textColumn(
+      'facility',
+      links.map((link) => link.facility),
+    ),
+];
+
+function lineLayer(links: RoadLink[], columns: Column[]): Layer {
+  const geometries = links.map(({ shape }): Geometry | null => shape ? { type: 'LineString', coordinates: shape } : null);
+  return { ...tableOf(columns), geometries, crs: WGS84 };
+}
+
+export function linksLayer({ parameters, model }: Project, links: LoadedLink[]): Layer {
+  const miles = MILES_PER[model.units];
+  const periods = Object.keys(parameters.periods);
+  const real = (name: string, value: (link: LoadedLink) => number): Column =>
+    realColumn(
+      name,
+      links.map((link) => (Number.isFinite(value(link)) ? value(link) : NaN)),
+    );
+  const speed = (link: LoadedLink, minutes: number): number => (60 * link.length) / miles / minutes;
+  const columns = [
+    ...idColumns(links),
     real('volume', (link) => link.volume),
     real('count', (link) => link.count),
     ...periods.map((period, p) => real(`volume_${period}`, (link) => link.volumes[p])),
@@ -100,14 +118,7 @@ export function linksLayer({ parameters, model }: Project, links: LoadedLink[]):
     ),
     real('vc', (link) => Math.max(...link.ratios.filter(Number.isFinite))),
     ...periods.map((period, p) => real(`vc_${period}`, (link) => link.ratios[p])),
-    textColumn(
-      'name',
-      links.map((link) => link.name),
-    ),
-    textColumn(
-      'facility',
-      links.map((link) => link.facility),
-    ),
+    ...nameColumns(links),
     textColumn(
       'area_type',
       links.map((link) => link.areaType),
@@ -126,13 +137,16 @@ export function linksLayer({ parameters, model }: Project, links: LoadedLink[]):
       real(`select_${name}`, (link) => link.selected[s]),
     ),
   ];
-  const geometries = links.map(({ shape }): Geometry | null =>
-    shape ? { type: 'LineString', coordinates: shape } : null,
-  );
-  return { ...tableOf(columns), geometries, crs: WGS84 };
+  return lineLayer(links, columns);
 }
 
-export function zonesLayer({ zones, model }: Project, { purposes }: Demand): Layer {
+/** The roads with no traffic, as a backdrop. */
+export function roadsLayer({ network }: Project): Layer {
+  const links = network.links();
+  return lineLayer(links, [...idColumns(links), ...nameColumns(links)]);
+}
+
+export function zonesLayer({ zones, model }: Project, purposes: Demand['purposes']): Layer {
   const { list, data } = zones;
   const areas = list.map((zone) => zone.squareMiles / MILES_PER[model.units] ** 2);
   const density = (name: string): Column => {

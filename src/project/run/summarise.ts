@@ -37,6 +37,7 @@ export function summarise(
   return {
     name: project.name,
     scenario: project.scenario,
+    year: project.model.year ?? project.model.land_use?.base_year,
     zones: zones.list.length,
     stations: project.externals.list.length,
     links: links.length,
@@ -98,9 +99,6 @@ export function summarise(
     }),
     counts: fitOn(links),
     feedback: [],
-    warnings: warnings.map((warning) => ({
-      ...warning,
-      file: warning.file && project.files.shortName(warning.file),
-    })),
+    warnings,
   };
 }

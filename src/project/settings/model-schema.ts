@@ -1,45 +1,11 @@
 /** The shape of model.yaml. `docs/model-file.md` explains each setting. */
 import { z } from 'zod';
+import { baseYearShape, landUseSchema } from './land-use-schema.js';
 import { expression, group, identifier, oneOrMore, word } from './schema-parts.js';
+import { codes, fileShape, filter, optional, tableShape } from './table-schema.js';
 
 export const MODEL_FORMAT = 1;
 
-const fileShape = {
-  file: z.string().min(1).describe('A path from this file; it may use ${VARIABLE}'),
-  layer: word.optional().describe('The layer, sheet or zip member, where there are several'),
-  crs: word
-    .optional()
-    .describe('Its projection, such as EPSG:2284, if it states none or a wrong one'),
-  encoding: word.optional().describe('Its code page, such as windows-1251'),
-  decimal: z.enum(['.', ',']).optional(),
-  header_row: z.int().min(1).optional(),
-  x: word.optional().describe('The column of x coordinates or longitudes'),
-  y: word.optional(),
-  wkt: word.optional().describe('The column of shapes as well-known text'),
-};
-const filter = expression.optional().describe('Keeps the rows where this is true');
-
-const join = group({
-  ...fileShape,
-  filter,
-  as: word.optional().describe('The name that qualifies its columns; the default is the file name'),
-  key: oneOrMore(expression).describe('Its own key columns'),
-  on: oneOrMore(expression).optional().describe('What they match; the default is the id'),
-  optional: z.boolean().default(false).describe('Whether rows may lack a match'),
-});
-
-const tableShape = {
-  ...fileShape,
-  filter,
-  as: word.optional(),
-  join: oneOrMore(join).optional(),
-};
-
-const codes = z
-  .record(z.string(), oneOrMore(word))
-  .optional()
-  .describe('Each name with your codes for it');
-const optional = expression.optional();
 const sided = z
   .union([expression, group({ ab: expression, ba: expression })], {
     error: 'must be an expression, or { ab: ..., ba: ... }',
@@ -48,6 +14,7 @@ const sided = z
 
 const zones = group({
   ...tableShape,
+  ...baseYearShape,
   columns: z
     .object({
       id: expression,
@@ -63,6 +30,14 @@ const zones = group({
       area: optional.describe('Square miles or km; the default is measured'),
       area_type: optional.describe('The default is from density'),
       terminal_time: optional,
+      income: optional.describe("A household's, on average"),
+      vehicles_per_household: optional,
+      jurisdiction: optional,
+      county: optional,
+      group: optional.describe('Jurisdictions of a group share a job trend'),
+      residential_acres: optional.describe('Developable acres, in place of zoning'),
+      retail_acres: optional,
+      other_acres: optional,
     })
     .catchall(expression),
   codes: group({ area_type: codes }).optional(),
@@ -114,7 +89,9 @@ export const modelSchema = group({
   name: word.optional(),
   units: z.enum(['miles', 'km']).describe('Of lengths and speeds, in and out'),
   preset: z.string().default('basic'),
+  year: z.int().optional().describe('A later year than the base takes its zones from the forecast'),
   zones,
+  land_use: landUseSchema.optional(),
   network: group({
     links,
     nodes: group({ ...tableShape, columns: group({ id: expression }) }).optional(),

@@ -30,6 +30,7 @@ export const TABLE_KEYS: Record<string, string[]> = {
   facilities: ['facility'],
   area_types: ['area_type'],
   speeds: ['facility', 'area_type'],
+  job_rates: ['use'],
 };
 
 export const parameterSchema = group({
@@ -43,6 +44,13 @@ export const parameterSchema = group({
     method: z.enum(METHODS),
     skim_period: z.string(),
   }),
+  land_use: group({
+    friction_b: z.number(),
+    friction_c: z.number().max(0),
+    per_acre: group({ population: notNegative, retail_jobs: notNegative, other_jobs: notNegative }),
+    density_flag: z.number().min(1),
+  }),
+  job_rates: named(group({ activity: z.enum(['retail_jobs', 'other_jobs']), square_feet_per_job: positive, jobs_per_acre: positive, source })),
   zone_defaults: named(group({ value: expression, source })),
   purposes: named(
     group({

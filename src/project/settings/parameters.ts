@@ -180,6 +180,11 @@ function requireKnownRemovals(before: Tree, overrides: SettingsLayer, path: stri
   }
 }
 
+/** For allocation with no project. */
+export function landUseDefaults(): Parameters['land_use'] {
+  return parameterSchema.shape.land_use.parse(readYamlLayer(packagePath('data', 'presets', 'basic', 'preset.yaml')).tree.land_use);
+}
+
 export interface ParameterSet {
   values: Parameters;
   /** Says where each value was written. */

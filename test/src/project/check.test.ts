@@ -89,7 +89,7 @@ test.each([
     'shares that do not sum to one',
     (m) => (m.parameters = { time_of_day: { work: { am: { outbound: 0.5 } } } }),
     {},
-    /work sum to 1.155/,
+    /work sum to 1.175/,
   ],
   ['a wrong choice', (m) => (m.units = 'mile'), {}, /`units` is "mile".*Did you mean "miles"\?/],
   ['a missing setting', (m) => delete m.zones.columns.jobs, {}, /`zones.columns.jobs` is missing/],

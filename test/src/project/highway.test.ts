@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { encodeRaster, sampleRaster } from '../../../geo/raster.js';
+import { encodeRaster } from '../../../geo/raster-output.js';
+import { Raster } from '../../../geo/raster.js';
 import { interpolator } from '../../../src/core/interpolate.js';
 import { sum } from '../../../src/core/matrix.js';
 import { readMatrices, readRunLayer } from '../../../src/index.js';
@@ -239,7 +240,7 @@ describe('terrain', () => {
         csv,
       ),
     ).features[0].geometry.coordinates;
-    const [ours] = await sampleRaster(readFileSync(path), path, [point]);
+    const [ours] = await (await Raster.open(readFileSync(path), path)).sample([point]);
     expect(ours).toBeCloseTo(
       Number(gdal('gdallocationinfo', '-valonly', path, `${column}`, `${row}`)),
       1,

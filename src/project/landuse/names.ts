@@ -1,0 +1,30 @@
+import { nameKey, quoted, suggestion } from '../../../base/words.js';
+import { idKey } from '../../core/ids.js';
+
+/** Jurisdictions, counties or codes: matched without regard to case, and kept in their first spelling. */
+export class NameList {
+  readonly names: string[] = [];
+  private readonly positions = new Map<string, number>();
+
+  indexOf(name: string | null | undefined): number {
+    return this.positions.get(nameKey(idKey(name ?? ''))) ?? -1;
+  }
+
+  /** The name's position, which is the last if it is new. */
+  add(name: string): number {
+    if (this.indexOf(name) < 0) this.positions.set(nameKey(idKey(name)), this.names.push(name) - 1);
+    return this.indexOf(name);
+  }
+
+  /** What to say of a name that is not here. */
+  unknown(kind: string, name: string | null): { message: string; remedy: string } {
+    return { message: `There is no ${kind} ${quoted(name ?? '')} among the zones.`, remedy: suggestion(name ?? '', this.names) };
+  }
+}
+
+/** By name: the positions in `owners` that have it. */
+export function membersOf(owners: ArrayLike<number>, count: number): number[][] {
+  const members = Array.from({ length: count }, (): number[] => []);
+  Array.from(owners).forEach((owner, index) => members[owner].push(index));
+  return members;
+}

@@ -1,0 +1,79 @@
+/** What a run and a forecast share: timed steps, warnings told as they arise, and a folder written whole. */
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError, type Problem, Problems, type Warn } from '../../../base/errors.js';
+import { replaceFolder } from '../../../base/output.js';
+import { VERSION } from '../../../base/package.js';
+import type { Layer } from '../../../geo/layer.js';
+import type { MatrixSet } from '../../core/matrix.js';
+import type { OnProgress } from '../../core/progress.js';
+import { writeLayer, writeMatrices } from '../../formats/write.js';
+import type { Project } from '../load/project.js';
+import { type Manifest, RUN_FORMAT, type RunLocation } from '../run-folder.js';
+
+export interface RunOptions extends RunLocation {
+  /** The default is one for each core. Results do not depend on it. */
+  threads?: number;
+  onProgress?: OnProgress;
+  /** Told of each warning as it arises. The summary lists them too. */
+  warn?: Warn;
+}
+
+export interface Results {
+  kind: Manifest['kind'];
+  layers: [string, Layer][];
+  /** By file name. */
+  matrices?: Record<string, MatrixSet>;
+  summary: object;
+  report: string;
+}
+
+export class Job {
+  readonly problems = new Problems();
+  private readonly timings: Record<string, number> = {};
+  private told = 0;
+
+  constructor(private readonly options: RunOptions) {}
+
+  async step<T>(name: string, action: () => T | Promise<T>): Promise<T> {
+    const { warnings } = this.problems;
+    this.options.onProgress?.({ step: name, fraction: 0 });
+    const start = performance.now();
+    const result = await action();
+    this.timings[name] = Math.round(performance.now() - start) / 1000;
+    for (; this.told < warnings.length; this.told++) this.options.warn?.(warnings[this.told]);
+    // Lets timers run between long computations.
+    await new Promise(setImmediate);
+    return result;
+  }
+
+  /** The warnings so far, with paths from the project. */
+  warnings({ files }: Project): Problem[] {
+    return this.problems.warnings.map((warning) => ({ ...warning, file: warning.file && files.shortName(warning.file) }));
+  }
+
+  async write(target: string, project: Project, { kind, layers, matrices = {}, summary, report }: Results): Promise<void> {
+    const { scenario, model, parameters, files, zones, backdrop } = project;
+    const all = [...layers, ...backdrop, ...(zones.unlocated ? [['unlocated_employers', zones.unlocated] as const] : [])];
+    this.options.onProgress?.({ step: 'Writing results', fraction: 0 });
+    await replaceFolder(target, async (staging) => {
+      for (const [name, layer] of all) await writeLayer(join(staging, `${name}.fgb`), layer);
+      for (const [name, set] of Object.entries(matrices)) await writeMatrices(join(staging, name), set);
+      const manifest: Manifest = {
+        ...{ format: RUN_FORMAT, version: VERSION, kind, scenario, finished: new Date().toISOString() },
+        ...{ inputs: files.hashes, model, parameters, layers: all.map(([name]) => name), timings: this.timings },
+      };
+      writeFileSync(join(staging, 'report.html'), report);
+      for (const [name, content] of Object.entries({ summary, manifest })) {
+        writeFileSync(join(staging, `${name}.json`), `${JSON.stringify(content, null, 2)}\n`);
+      }
+    });
+  }
+}
+
+/** A run replaces its whole folder, so it must never be pointed at other files. */
+export function requireReplaceable(folder: string): void {
+  if (!existsSync(folder) || existsSync(join(folder, 'manifest.json')) || readdirSync(folder).length === 0) return;
+  const message = 'This folder holds other files than a run, and a run would replace them.';
+  throw new InputError({ file: folder, message, remedy: 'Move it, or choose another place with --runs.' });
+}
