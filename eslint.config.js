@@ -16,6 +16,10 @@ export default defineConfig(
     },
   },
   // In AssemblyScript == is already strict, and the host sets exported variables.
-  { files: ['kernels/*.ts'], extends: [ts.configs.recommended], rules: { eqeqeq: 'off', 'prefer-const': 'off' } },
+  {
+    files: ['kernels/*.ts'],
+    extends: [ts.configs.recommended],
+    rules: { eqeqeq: 'off', 'prefer-const': 'off' },
+  },
   { files: ['test/**/*.ts'], extends: [ts.configs.recommended] },
 );

@@ -29,4 +29,5 @@ export const threadsOption = (): Option =>
   new Option('--threads <n>', 'the most threads to use (default: all cores)').argParser(
     wholeNumber(1, 256),
   );
-export const decimalOption = (): Option => new Option('--decimal <mark>', "the input's decimal mark").choices(['.', ',']);
+export const decimalOption = (): Option =>
+  new Option('--decimal <mark>', "the input's decimal mark").choices(['.', ',']);

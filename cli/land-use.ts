@@ -22,31 +22,71 @@ export function addLandUseCommands(program: Command, terminal: Terminal): void {
     .action(async (project: string, options: RunLocation) => {
       const { forecastProject } = await import('../src/project/run/forecast.js');
       const { forecastRunName, runsFolder } = await import('../src/project/run-folder.js');
-      const summary = await forecastProject(project, { ...options, warn, onProgress: terminal.progress });
+      const summary = await forecastProject(project, {
+        ...options,
+        warn,
+        onProgress: terminal.progress,
+      });
       const folder = join(runsFolder(project, options), forecastRunName(summary.scenario));
-      const line = (first: string | number, cells: string[]): string => `${first}${cells.map((cell) => cell.padStart(13)).join('')}`;
-      const rows = summary.forecast.years.map(({ year, ...totals }) => line(year, Object.values(totals).map((total) => formatNumber(total))));
-      terminal.result({ ...summary, folder }, line('Year', ['People', 'Households', 'Retail jobs', 'Other jobs']), ...rows, `Results are in ${folder}.`);
+      const line = (first: string | number, cells: string[]): string =>
+        `${first}${cells.map((cell) => cell.padStart(13)).join('')}`;
+      const rows = summary.forecast.years.map(({ year, ...totals }) =>
+        line(
+          year,
+          Object.values(totals).map((total) => formatNumber(total)),
+        ),
+      );
+      terminal.result(
+        { ...summary, folder },
+        line('Year', ['People', 'Households', 'Retail jobs', 'Other jobs']),
+        ...rows,
+        `Results are in ${folder}.`,
+      );
     });
 
-  addCommand(program, 'explain <project> <zone>', "say why a zone's forecast is what it is", 'explain my-region 42')
+  addCommand(
+    program,
+    'explain <project> <zone>',
+    "say why a zone's forecast is what it is",
+    'explain my-region 42',
+  )
     .addOption(scenarioOption())
     .addOption(runsOption())
     .action(async (project: string, zone: string, options: RunLocation) => {
       const { explainForecast } = await import('../src/project/export.js');
       const story = await explainForecast(project, zone, options);
-      const lines = story.activities.flatMap(({ summary, periods }) => ['', summary, ...periods.map(({ from, to, text }) => `  ${from}–${to}  ${text}`)]);
-      terminal.result(story, `Zone ${story.zone}, in ${story.jurisdiction}. ${story.land}`, ...lines);
+      const lines = story.activities.flatMap(({ summary, periods }) => [
+        '',
+        summary,
+        ...periods.map(({ from, to, text }) => `  ${from}–${to}  ${text}`),
+      ]);
+      terminal.result(
+        story,
+        `Zone ${story.zone}, in ${story.jurisdiction}. ${story.land}`,
+        ...lines,
+      );
     });
 
-  addCommand(program, 'allocate', "share jurisdictions' growth among their zones", 'allocate --zones zones.csv --controls controls.csv --times times.omx --out forecast.csv')
-    .requiredOption('--zones <file>', 'zone, jurisdiction, population, retail_jobs, other_jobs, residential_acres, retail_acres, other_acres')
+  addCommand(
+    program,
+    'allocate',
+    "share jurisdictions' growth among their zones",
+    'allocate --zones zones.csv --controls controls.csv --times times.omx --out forecast.csv',
+  )
+    .requiredOption(
+      '--zones <file>',
+      'zone, jurisdiction, population, retail_jobs, other_jobs, residential_acres, retail_acres, other_acres',
+    )
     .requiredOption('--controls <file>', 'jurisdiction, year, population, retail_jobs, other_jobs')
     .requiredOption('--times <file>', 'OMX, or origin, destination, time')
     .requiredOption('--out <file>', 'the zones in each control year after the first')
     .option('--local <file>', 'known developments: zone, year, population, retail_jobs, other_jobs')
     .option('--ledger <file>', 'also write every entry behind the numbers')
-    .option('--per-acre <a,b,c>', 'people, retail jobs and other jobs an acre (default: 10.5,20,37)', (text) => text.split(',').map(number))
+    .option(
+      '--per-acre <a,b,c>',
+      'people, retail jobs and other jobs an acre (default: 10.5,20,37)',
+      (text) => text.split(',').map(number),
+    )
     .option('--friction-b <x>', 'the power of time (default: -0.02)', number)
     .option('--friction-c <x>', 'the exponent for each minute (default: -0.123)', number)
     .option('--matrix <name>', 'the matrix of times (default: time)')
@@ -64,6 +104,9 @@ export function addLandUseCommands(program: Command, terminal: Terminal): void {
         await writeTable(out, result.zones, { warn });
         if (ledger) await writeTable(ledger, result.ledger, { warn });
       });
-      terminal.result({ out, rows: result.zones.rowCount, unplaced: result.unplaced }, `Wrote ${counted(result.zones.rowCount, 'row')} to ${out}.`);
+      terminal.result(
+        { out, rows: result.zones.rowCount, unplaced: result.unplaced },
+        `Wrote ${counted(result.zones.rowCount, 'row')} to ${out}.`,
+      );
     });
 }

@@ -32,7 +32,9 @@ function report(error: unknown, terminal: Terminal): number {
 export async function main(args: string[]): Promise<void> {
   const terminal = new Terminal(args.includes('--json'));
   const program = new Command('desireline')
-    .description("Forecasts a region's land use and travel from its GIS files, and shows them on a map.")
+    .description(
+      "Forecasts a region's land use and travel from its GIS files, and shows them on a map.",
+    )
     .version(VERSION)
     .exitOverride()
     .addHelpText(

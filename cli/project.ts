@@ -109,11 +109,24 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
     "write a run's layer for GIS or a spreadsheet",
     'export my-region --layer links --out links.gpkg --crs EPSG:2284',
   )
-    .requiredOption('--layer <name>', 'links, zones, turns, forecast, jurisdictions, developable, allocation, totals or unlocated_employers')
-    .requiredOption('--out <file>', '.geojson, .fgb, .gpkg, .shp, .zip, .csv or .xlsx; for the forecast also .tif')
+    .requiredOption(
+      '--layer <name>',
+      'links, zones, turns, forecast, jurisdictions, developable, allocation, totals or unlocated_employers',
+    )
+    .requiredOption(
+      '--out <file>',
+      '.geojson, .fgb, .gpkg, .shp, .zip, .csv or .xlsx; for the forecast also .tif',
+    )
     .option('--crs <crs>', 'the projection to write (default: WGS 84)')
-    .option('--year <year>', "the year of a forecast's .tif (default: the last)", wholeNumber(1000, 2999))
-    .option('--activity <name>', "what a forecast's .tif shows: population (default), households, jobs, retail_jobs or other_jobs")
+    .option(
+      '--year <year>',
+      "the year of a forecast's .tif (default: the last)",
+      wholeNumber(1000, 2999),
+    )
+    .option(
+      '--activity <name>',
+      "what a forecast's .tif shows: population (default), households, jobs, retail_jobs or other_jobs",
+    )
     .addOption(scenarioOption())
     .addOption(runsOption())
     .action(async (project: string, options: ExportOptions) => {

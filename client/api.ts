@@ -54,7 +54,14 @@ export interface Explanation {
   activities: {
     activity: string;
     summary: string;
-    periods: { from: number; to: number; start: number; end: number; ceiling: number; text: string }[];
+    periods: {
+      from: number;
+      to: number;
+      start: number;
+      end: number;
+      ceiling: number;
+      text: string;
+    }[];
   }[];
 }
 

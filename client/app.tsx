@@ -28,7 +28,9 @@ export function App(): JSX.Element {
     name ? fetchJson<RunInfo>(runPath(name)) : undefined,
   );
   // The last run stays while the next one loads, unless it does not suit the view.
-  const run = runs.some((entry) => entry.name === info.value?.name && pair.view.suits(entry)) ? info.value : undefined;
+  const run = runs.some((entry) => entry.name === info.value?.name && pair.view.suits(entry))
+    ? info.value
+    : undefined;
   const { connectors, selected } = choices;
   const columns = useMemo(() => new Map<string, Cell[]>(), [run]);
   const painted = useLoaded(JSON.stringify([run?.name, { ...choices, selected: '' }]), async () => {

@@ -9,7 +9,8 @@ const E2 = 0.00669437999014;
 const E = Math.sqrt(E2);
 const RADIANS = Math.PI / 180;
 
-const q = (sine: number): number => (1 - E2) * (sine / (1 - E2 * sine * sine) + Math.atanh(E * sine) / E);
+const q = (sine: number): number =>
+  (1 - E2) * (sine / (1 - E2 * sine * sine) + Math.atanh(E * sine) / E);
 const Q_POLE = q(1);
 const RADIUS = EQUATORIAL_RADIUS * Math.sqrt(Q_POLE / 2) * UNITS_A_METRE;
 

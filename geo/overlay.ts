@@ -1,5 +1,18 @@
 /** Polygon overlay with Clipper, on an equal-area plane. */
-import { area, booleanOp, booleanOpWithPolyTree, ClipType, EndType, FillRule, inflatePaths, JoinType, type Path64, type Paths64, type PolyPath64, PolyTree64 } from 'clipper2-ts';
+import {
+  area,
+  booleanOp,
+  booleanOpWithPolyTree,
+  ClipType,
+  EndType,
+  FillRule,
+  inflatePaths,
+  JoinType,
+  type Path64,
+  type Paths64,
+  type PolyPath64,
+  PolyTree64,
+} from 'clipper2-ts';
 import Flatbush from 'flatbush';
 import type { Geometry, MultiPolygon, Position } from 'geojson';
 import { EqualAreaPlane, UNITS_A_METRE } from './equal-area.js';
@@ -17,13 +30,18 @@ export function planeAround(shapes: readonly (Geometry | null)[]): EqualAreaPlan
   return new EqualAreaPlane([(west + east) / 2, (south + north) / 2]);
 }
 
-export const intersection = (a: Patch, b: Patch): Patch => (a.length && b.length ? booleanOp(ClipType.Intersection, a, b, FillRule.NonZero) : []);
-export const difference = (a: Patch, b: Patch): Patch => (a.length && b.length ? booleanOp(ClipType.Difference, a, b, FillRule.NonZero) : a);
-export const union = (rings: Patch): Patch => booleanOp(ClipType.Union, rings, null, FillRule.NonZero);
+export const intersection = (a: Patch, b: Patch): Patch =>
+  a.length && b.length ? booleanOp(ClipType.Intersection, a, b, FillRule.NonZero) : [];
+export const difference = (a: Patch, b: Patch): Patch =>
+  a.length && b.length ? booleanOp(ClipType.Difference, a, b, FillRule.NonZero) : a;
+export const union = (rings: Patch): Patch =>
+  booleanOp(ClipType.Union, rings, null, FillRule.NonZero);
 
 /** The patch must be free of overlaps, as every result here is. */
 export function acresOf(patch: Patch): number {
-  return patch.reduce((sum, ring) => sum + area(ring), 0) / UNITS_A_METRE ** 2 / SQUARE_METRES_AN_ACRE;
+  return (
+    patch.reduce((sum, ring) => sum + area(ring), 0) / UNITS_A_METRE ** 2 / SQUARE_METRES_AN_ACRE
+  );
 }
 
 /**
@@ -34,10 +52,14 @@ export function patchOf(plane: EqualAreaPlane, shape: Geometry | null, metres = 
   const path = (positions: Position[]): Path64 => positions.map(plane.toPlane);
   const widened = (paths: Paths64, end: EndType): Patch => {
     const width = metres * UNITS_A_METRE;
-    return metres > 0 ? inflatePaths(paths, width, JoinType.Round, end, 2, Math.max(width * ARC_TOLERANCE, 0.5)) : [];
+    return metres > 0
+      ? inflatePaths(paths, width, JoinType.Round, end, 2, Math.max(width * ARC_TOLERANCE, 0.5))
+      : [];
   };
-  const filled = (ring: Position[]): Patch => booleanOp(ClipType.Union, [path(ring)], null, FillRule.NonZero);
-  const polygon = ([outer, ...holes]: Position[][]): Patch => difference(filled(outer), holes.flatMap(filled));
+  const filled = (ring: Position[]): Patch =>
+    booleanOp(ClipType.Union, [path(ring)], null, FillRule.NonZero);
+  const polygon = ([outer, ...holes]: Position[][]): Patch =>
+    difference(filled(outer), holes.flatMap(filled));
   switch (shape?.type) {
     case 'Polygon':
     case 'MultiPolygon': {
@@ -48,7 +70,10 @@ export function patchOf(plane: EqualAreaPlane, shape: Geometry | null, metres = 
     case 'Point':
       return widened([path([shape.coordinates])], EndType.Round);
     case 'MultiPoint':
-      return widened(shape.coordinates.map((point) => path([point])), EndType.Round);
+      return widened(
+        shape.coordinates.map((point) => path([point])),
+        EndType.Round,
+      );
     case 'LineString':
       return widened([path(shape.coordinates)], EndType.Round);
     case 'MultiLineString':
@@ -64,22 +89,36 @@ export function patchOf(plane: EqualAreaPlane, shape: Geometry | null, metres = 
 export function piecesOf(patch: Patch): Patch[] {
   const tree = new PolyTree64();
   booleanOpWithPolyTree(ClipType.Union, patch, null, tree, FillRule.NonZero);
-  const children = (node: PolyPath64): PolyPath64[] => Array.from({ length: node.count }, (_, i) => node.child(i));
+  const children = (node: PolyPath64): PolyPath64[] =>
+    Array.from({ length: node.count }, (_, i) => node.child(i));
   const within = (outer: PolyPath64): Patch[] => {
     const holes = children(outer);
-    return [[outer.polygon!, ...holes.map((hole) => hole.polygon!)], ...holes.flatMap(children).flatMap(within)];
+    return [
+      [outer.polygon!, ...holes.map((hole) => hole.polygon!)],
+      ...holes.flatMap(children).flatMap(within),
+    ];
   };
   return children(tree).flatMap(within);
 }
 
 /** Twice the area over the perimeter: about the width of a strip. */
 export function meanWidthMetres(piece: Patch): number {
-  const around = (ring: Path64): number => ring.reduce((sum, { x, y }, i) => sum + Math.hypot(x - ring.at(i - 1)!.x, y - ring.at(i - 1)!.y), 0);
-  return (2 * piece.reduce((sum, ring) => sum + area(ring), 0)) / piece.reduce((sum, ring) => sum + around(ring), 0) / UNITS_A_METRE;
+  const around = (ring: Path64): number =>
+    ring.reduce(
+      (sum, { x, y }, i) => sum + Math.hypot(x - ring.at(i - 1)!.x, y - ring.at(i - 1)!.y),
+      0,
+    );
+  return (
+    (2 * piece.reduce((sum, ring) => sum + area(ring), 0)) /
+    piece.reduce((sum, ring) => sum + around(ring), 0) /
+    UNITS_A_METRE
+  );
 }
 
 export function shapeOf(plane: EqualAreaPlane, pieces: Patch[]): MultiPolygon | null {
-  const coordinates = pieces.map((piece) => piece.map((ring) => [...ring, ring[0]].map(plane.toLonLat)));
+  const coordinates = pieces.map((piece) =>
+    piece.map((ring) => [...ring, ring[0]].map(plane.toLonLat)),
+  );
   return coordinates.length > 0 ? { type: 'MultiPolygon', coordinates } : null;
 }
 
@@ -98,7 +137,8 @@ export function boxOf(patch: Patch): Bounds {
 
 /** The ring without the corners that cannot change what it covers inside the box. */
 function trimmed(ring: Path64, [west, south, east, north]: Bounds): Path64 {
-  const sides = ({ x, y }: Path64[number]): number => (x < west ? 1 : x > east ? 2 : 0) | (y < south ? 4 : y > north ? 8 : 0);
+  const sides = ({ x, y }: Path64[number]): number =>
+    (x < west ? 1 : x > east ? 2 : 0) | (y < south ? 4 : y > north ? 8 : 0);
   const kept = [ring[0]];
   for (let i = 1, last = sides(ring[0]), here = sides(ring[1]); i < ring.length; i++) {
     const next = sides(ring[(i + 1) % ring.length]);
@@ -128,7 +168,9 @@ export class PatchIndex {
   near(place: Patch): Map<number, Patch> {
     const box = boxOf(place);
     const found = new Map<number, Patch>();
-    for (const item of place.length > 0 ? (this.index?.search(...box) ?? []).sort((a, b) => a - b) : []) {
+    for (const item of place.length > 0
+      ? (this.index?.search(...box) ?? []).sort((a, b) => a - b)
+      : []) {
       const { ring, owner } = this.rings[item];
       const part = trimmed(ring, box);
       if (!found.get(owner)?.push(part)) found.set(owner, [part]);
@@ -138,6 +180,8 @@ export class PatchIndex {
 
   /** By patch: the acres that it shares with `place`, where there are any. */
   overlaps(place: Patch): [patch: number, acres: number][] {
-    return [...this.near(place)].map(([owner, part]): [number, number] => [owner, acresOf(intersection(place, part))]).filter(([, acres]) => acres > 0);
+    return [...this.near(place)]
+      .map(([owner, part]): [number, number] => [owner, acresOf(intersection(place, part))])
+      .filter(([, acres]) => acres > 0);
   }
 }

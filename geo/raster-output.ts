@@ -6,9 +6,18 @@ import { type Bounds, boundsOf, epsgCode, isDegrees, WGS84 } from './layer.js';
 const NO_DATA = -9999;
 
 /** A GeoTIFF of `cells`, which run in rows from the north-west corner. NaN is no data. */
-export function encodeRaster(cells: Float32Array, width: number, [west, south, east, north]: Bounds, crs = WGS84): Uint8Array {
+export function encodeRaster(
+  cells: Float32Array,
+  width: number,
+  [west, south, east, north]: Bounds,
+  crs = WGS84,
+): Uint8Array {
   const [height, code] = [cells.length / width, epsgCode(crs)];
-  if (!code) throw new InputError({ message: 'A GeoTIFF needs a projection with an EPSG code.', remedy: 'Give one, as in EPSG:2284.' });
+  if (!code)
+    throw new InputError({
+      message: 'A GeoTIFF needs a projection with an EPSG code.',
+      remedy: 'Give one, as in EPSG:2284.',
+    });
   return new Uint8Array(
     writeArrayBuffer(
       cells.map((value) => (Number.isNaN(value) ? NO_DATA : value)),
@@ -16,23 +25,39 @@ export function encodeRaster(cells: Float32Array, width: number, [west, south, e
         ...{ width, height, GDAL_NODATA: `${NO_DATA}`, GTRasterTypeGeoKey: 1 },
         ModelPixelScale: [(east - west) / width, (north - south) / height, 0],
         ModelTiepoint: [0, 0, 0, west, north, 0],
-        ...(isDegrees(crs) ? { GTModelTypeGeoKey: 2, GeographicTypeGeoKey: code } : { GTModelTypeGeoKey: 1, ProjectedCSTypeGeoKey: code }),
+        ...(isDegrees(crs)
+          ? { GTModelTypeGeoKey: 2, GeographicTypeGeoKey: code }
+          : { GTModelTypeGeoKey: 1, ProjectedCSTypeGeoKey: code }),
       },
     ),
   );
 }
 
 /** A GeoTIFF in which each cell has the value of the polygon that holds its centre. */
-export function rasterise(shapes: (Geometry | null)[], values: ArrayLike<number>, crs: string, longestSide: number): Uint8Array {
+export function rasterise(
+  shapes: (Geometry | null)[],
+  values: ArrayLike<number>,
+  crs: string,
+  longestSide: number,
+): Uint8Array {
   const [west, south, east, north] = boundsOf(shapes) ?? [0, 0, 1, 1];
   const cell = Math.max(east - west, north - south) / longestSide;
-  const [width, height] = [east - west, north - south].map((span) => Math.max(1, Math.ceil(span / cell)));
+  const [width, height] = [east - west, north - south].map((span) =>
+    Math.max(1, Math.ceil(span / cell)),
+  );
   const cells = new Float32Array(width * height).fill(NaN);
   shapes.forEach((shape, index) => {
-    const polygons = shape?.type === 'Polygon' ? [shape.coordinates] : shape?.type === 'MultiPolygon' ? shape.coordinates : [];
+    const polygons =
+      shape?.type === 'Polygon'
+        ? [shape.coordinates]
+        : shape?.type === 'MultiPolygon'
+          ? shape.coordinates
+          : [];
     for (const rings of polygons) {
       const crossings = new Map<number, number[]>();
-      for (const ring of rings.map((points) => points.map(([x, y]) => [(x - west) / cell - 0.5, (north - y) / cell - 0.5]))) {
+      for (const ring of rings.map((points) =>
+        points.map(([x, y]) => [(x - west) / cell - 0.5, (north - y) / cell - 0.5]),
+      )) {
         ring.slice(1).forEach(([x1, y1], i) => {
           const [x0, y0] = ring[i];
           for (let row = Math.ceil(Math.min(y0, y1)); row < Math.max(y0, y1); row++) {
@@ -43,7 +68,12 @@ export function rasterise(shapes: (Geometry | null)[], values: ArrayLike<number>
       }
       for (const [row, xs] of crossings) {
         xs.sort((a, b) => a - b);
-        for (let i = 0; i + 1 < xs.length; i += 2) cells.fill(values[index], row * width + Math.ceil(xs[i]), row * width + Math.ceil(xs[i + 1]));
+        for (let i = 0; i + 1 < xs.length; i += 2)
+          cells.fill(
+            values[index],
+            row * width + Math.ceil(xs[i]),
+            row * width + Math.ceil(xs[i + 1]),
+          );
       }
     }
   });

@@ -16,12 +16,16 @@ export interface Window {
   where(test: (column: number, row: number) => boolean): Patch;
 }
 
-const [ACROSS, DOWN] = [[1, 0, -1, 0], [0, 1, 0, -1]];
+const [ACROSS, DOWN] = [
+  [1, 0, -1, 0],
+  [0, 1, 0, -1],
+];
 
 /** The outlines of a mask's cells, with the inside on the right as rows run down. */
 function outlines(mask: Uint8Array, width: number, height: number): number[][][] {
   const stride = width + 1;
-  const on = (x: number, y: number): boolean => x >= 0 && y >= 0 && x < width && y < height && mask[y * width + x] === 1;
+  const on = (x: number, y: number): boolean =>
+    x >= 0 && y >= 0 && x < width && y < height && mask[y * width + x] === 1;
   /** By corner: one bit for each direction in which an outline leaves it. */
   const exits = new Uint8Array(stride * (height + 1));
   for (let y = 0; y < height; y++) {
@@ -52,18 +56,36 @@ function outlines(mask: Uint8Array, width: number, height: number): number[][][]
 }
 
 /** `pixels` are those of the box's south-west, south-east and north-west corners. */
-function windowOver([west, south, east, north]: Bounds, pixels: number[][], cells: Cells, size: number[]): Window {
+function windowOver(
+  [west, south, east, north]: Bounds,
+  pixels: number[][],
+  cells: Cells,
+  size: number[],
+): Window {
   // Over one zone, the raster's grid is straight and even enough to be placed by three corners.
   const [[x0, y0], [x1, y1], [x2, y2]] = pixels;
-  const [a, b, c, d] = [(x1 - x0) / (east - west), (x2 - x0) / (north - south), (y1 - y0) / (east - west), (y2 - y0) / (north - south)];
+  const [a, b, c, d] = [
+    (x1 - x0) / (east - west),
+    (x2 - x0) / (north - south),
+    (y1 - y0) / (east - west),
+    (y2 - y0) / (north - south),
+  ];
   const determinant = a * d - b * c;
   const toPlane = (x: number, y: number): Point64 => ({
     x: Math.round(west + (d * (x - x0) - b * (y - y0)) / determinant),
     y: Math.round(south + (a * (y - y0) - c * (x - x0)) / determinant),
   });
-  const [acrossMetres, downMetres] = [Math.hypot(d, c), Math.hypot(b, a)].map((length) => length / Math.abs(determinant) / UNITS_A_METRE);
-  const span = (values: number[]): number[] => [Math.floor(Math.min(...values)) - 1, Math.ceil(Math.max(...values)) + 1];
-  const [[left, right], [top, bottom]] = [span([x0, x1, x2, x1 + x2 - x0]), span([y0, y1, y2, y1 + y2 - y0])];
+  const [acrossMetres, downMetres] = [Math.hypot(d, c), Math.hypot(b, a)].map(
+    (length) => length / Math.abs(determinant) / UNITS_A_METRE,
+  );
+  const span = (values: number[]): number[] => [
+    Math.floor(Math.min(...values)) - 1,
+    Math.ceil(Math.max(...values)) + 1,
+  ];
+  const [[left, right], [top, bottom]] = [
+    span([x0, x1, x2, x1 + x2 - x0]),
+    span([y0, y1, y2, y1 + y2 - y0]),
+  ];
   const touches = right > 0 && bottom > 0 && left < size[0] && top < size[1];
   return {
     cells,
@@ -84,18 +106,34 @@ function windowOver([west, south, east, north]: Bounds, pixels: number[][], cell
     where(test) {
       const [width, height] = [right - left, bottom - top];
       const mask = new Uint8Array(width * height);
-      for (let y = 0; y < height; y++) for (let x = 0; x < width; x++) mask[y * width + x] = +test(left + x, top + y);
+      for (let y = 0; y < height; y++)
+        for (let x = 0; x < width; x++) mask[y * width + x] = +test(left + x, top + y);
       const placed = (ring: number[][]): Path64 => ring.map(([x, y]) => toPlane(left + x, top + y));
-      return outlines(mask, width, height).map((ring) => (determinant < 0 ? placed(ring).reverse() : placed(ring)));
+      return outlines(mask, width, height).map((ring) =>
+        determinant < 0 ? placed(ring).reverse() : placed(ring),
+      );
     },
   };
 }
 
 /** By place: the raster over it, or undefined where the place is empty. */
-export async function windowsOver(raster: Raster, plane: EqualAreaPlane, places: Patch[]): Promise<(Window | undefined)[]> {
+export async function windowsOver(
+  raster: Raster,
+  plane: EqualAreaPlane,
+  places: Patch[],
+): Promise<(Window | undefined)[]> {
   const boxes = places.map((place): Bounds => (place.length > 0 ? boxOf(place) : [0, 0, 1, 1]));
-  const corners = boxes.flatMap(([west, south, east, north]) => [[west, south], [east, south], [west, north], [east, north]]);
+  const corners = boxes.flatMap(([west, south, east, north]) => [
+    [west, south],
+    [east, south],
+    [west, north],
+    [east, north],
+  ]);
   const pixels = await raster.pixelsAt(corners.map(([x, y]) => plane.toLonLat({ x, y })));
   const cells = await raster.cellsAround(pixels);
-  return boxes.map((box, i) => (places[i].length > 0 ? windowOver(box, pixels.slice(4 * i, 4 * i + 3), cells, raster.size) : undefined));
+  return boxes.map((box, i) =>
+    places[i].length > 0
+      ? windowOver(box, pixels.slice(4 * i, 4 * i + 3), cells, raster.size)
+      : undefined,
+  );
 }

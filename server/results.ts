@@ -29,7 +29,9 @@ async function describe(open: OpenRun, basemap?: URL): Promise<object> {
       ] as const;
     }),
   );
-  const outlines = manifest.layers.includes('jurisdictions') ? (await open.layer('jurisdictions')).geometries : [];
+  const outlines = manifest.layers.includes('jurisdictions')
+    ? (await open.layer('jurisdictions')).geometries
+    : [];
   return {
     name,
     kind: manifest.kind,
@@ -110,7 +112,11 @@ export function resultRoutes(store: RunStore, basemap?: URL): Router {
   routes.get('/:run/layers/forecast/features/:id/explanation', async (request, response) => {
     const open = store.open(request.params.run);
     const row = rowOf(await open.layer('forecast'), request.params.id);
-    sendPacked(request, response, packJson(await explainRow(open.run, (name) => open.layer(name), row)));
+    sendPacked(
+      request,
+      response,
+      packJson(await explainRow(open.run, (name) => open.layer(name), row)),
+    );
   });
 
   routes.get('/:run/layers/:layer.:format', async (request, response) => {
@@ -118,15 +124,28 @@ export function resultRoutes(store: RunStore, basemap?: URL): Router {
     const open = store.open(run);
     const layer = await open.layer(name);
     const formats = name === 'forecast' ? [...DOWNLOADS, 'tif'] : DOWNLOADS;
-    if (!formats.includes(format)) throw new HttpError(404, `This layer comes as ${formats.join(', ')}.`);
-    const [year, activity] = [request.query.year, request.query.activity].map((value) => (typeof value === 'string' ? value : undefined));
+    if (!formats.includes(format))
+      throw new HttpError(404, `This layer comes as ${formats.join(', ')}.`);
+    const [year, activity] = [request.query.year, request.query.activity].map((value) =>
+      typeof value === 'string' ? value : undefined,
+    );
     const surface = { year: year === undefined ? undefined : Number(year), activity };
-    const special = await encodeForecast(open.run, (other) => open.layer(other), name, `${name}.${format}`, surface).catch((error: unknown) => {
+    const special = await encodeForecast(
+      open.run,
+      (other) => open.layer(other),
+      name,
+      `${name}.${format}`,
+      surface,
+    ).catch((error: unknown) => {
       if (!(error instanceof InputError) || error.problems.some(({ file }) => file)) throw error;
       throw new HttpError(400, error.message);
     });
-    const stem = [run, name, ...(format === 'tif' ? [activity ?? [], year ?? []].flat() : [])].join('-');
-    response.attachment(`${stem}.${format}`).send(Buffer.from(special ?? (await encodeLayer(`${name}.${format}`, layer))));
+    const stem = [run, name, ...(format === 'tif' ? [activity ?? [], year ?? []].flat() : [])].join(
+      '-',
+    );
+    response
+      .attachment(`${stem}.${format}`)
+      .send(Buffer.from(special ?? (await encodeLayer(`${name}.${format}`, layer))));
   });
   return routes;
 }

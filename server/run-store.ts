@@ -10,7 +10,12 @@ import { HttpError, type Packed } from './http.js';
 
 const RUNS_IN_MEMORY = 6;
 const CACHE_BYTES = 128_000_000;
-const TILE_FIELDS = new Map([['zones', ['zone', 'area_type']], ['forecast', ['zone', 'jurisdiction']], ['developable', ['zone', 'code']], ['jurisdictions', ['jurisdiction']]]);
+const TILE_FIELDS = new Map([
+  ['zones', ['zone', 'area_type']],
+  ['forecast', ['zone', 'jurisdiction']],
+  ['developable', ['zone', 'code']],
+  ['jurisdictions', ['jurisdiction']],
+]);
 
 /** One finished run, with its layers read as they are first asked for. */
 export class OpenRun {

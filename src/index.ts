@@ -14,7 +14,11 @@ export { forecastProject } from './project/run/forecast.js';
 export type { RunOptions } from './project/run/job.js';
 export { runProject } from './project/run/run.js';
 export { checkProject, type CheckResult } from './project/run/scenario.js';
-export { allocateGrowth, type AllocateOptions, type AllocateResult } from './project/steps/allocate.js';
+export {
+  allocateGrowth,
+  type AllocateOptions,
+  type AllocateResult,
+} from './project/steps/allocate.js';
 export { assign, type AssignOptions, type AssignResult } from './project/steps/assign.js';
 export { findPath, type Path, type PathOptions } from './project/steps/path.js';
 export { skim, type SkimOptions } from './project/steps/skim.js';

@@ -155,11 +155,25 @@ function zoneLayers(run: RunInfo): LayerSpecification[] {
 const HIDDEN = { visibility: 'none' } as const;
 
 function parcelLayer(): LayerSpecification {
-  return { id: 'developable', type: 'fill', source: 'developable', 'source-layer': 'developable', layout: HIDDEN, paint: { 'fill-color': ['string', state('colour'), 'transparent'] } };
+  return {
+    id: 'developable',
+    type: 'fill',
+    source: 'developable',
+    'source-layer': 'developable',
+    layout: HIDDEN,
+    paint: { 'fill-color': ['string', state('colour'), 'transparent'] },
+  };
 }
 
 function jurisdictionLayers(): LayerSpecification[] {
-  const outline = (id: string, colour: string, extra: number): LayerSpecification => ({ id, type: 'line', source: 'jurisdictions', 'source-layer': 'jurisdictions', layout: { ...HIDDEN, 'line-join': 'round' }, paint: { 'line-color': colour, 'line-width': byZoom((scale) => 1.6 * scale ** 0.6 + extra) } });
+  const outline = (id: string, colour: string, extra: number): LayerSpecification => ({
+    id,
+    type: 'line',
+    source: 'jurisdictions',
+    'source-layer': 'jurisdictions',
+    layout: { ...HIDDEN, 'line-join': 'round' },
+    paint: { 'line-color': colour, 'line-width': byZoom((scale) => 1.6 * scale ** 0.6 + extra) },
+  });
   return [
     outline('jurisdiction-edges', '#ffffff', 2.4),
     outline('jurisdictions', INK, 0),
@@ -168,7 +182,21 @@ function jurisdictionLayers(): LayerSpecification[] {
       type: 'symbol',
       source: 'totals',
       maxzoom: 13.5,
-      layout: { 'text-font': ['sans-serif'], 'text-size': 14, 'text-field': ['format', ['get', 'name'], {}, '\n', {}, ['get', 'total'], { 'font-scale': 0.88 }], 'symbol-sort-key': ['get', 'order'], 'text-max-width': 14 },
+      layout: {
+        'text-font': ['sans-serif'],
+        'text-size': 14,
+        'text-field': [
+          'format',
+          ['get', 'name'],
+          {},
+          '\n',
+          {},
+          ['get', 'total'],
+          { 'font-scale': 0.88 },
+        ],
+        'symbol-sort-key': ['get', 'order'],
+        'text-max-width': 14,
+      },
       paint: { 'text-color': INK, 'text-halo-color': '#ffffff', 'text-halo-width': 3 },
     },
   ];
@@ -238,8 +266,9 @@ export function mapStyle(run: RunInfo): StyleSpecification {
     { id: 'streams', type: 'line', ...water, paint: { 'line-color': WATER, 'line-width': 1.2 } },
   ];
   // A band at the very edge of the data can spill into a tile beyond its bounds.
-  const sources = Object.entries(run.layers).filter(([layer]) => DRAWN.includes(layer)).map(
-    ([layer, { bounds }]): [string, SourceSpecification] => {
+  const sources = Object.entries(run.layers)
+    .filter(([layer]) => DRAWN.includes(layer))
+    .map(([layer, { bounds }]): [string, SourceSpecification] => {
       const [west, south, east, north] = bounds ?? [0, 0, 0, 0];
       return [
         layer,
@@ -249,8 +278,7 @@ export function mapStyle(run: RunInfo): StyleSpecification {
           bounds: [west - 0.01, south - 0.01, east + 0.01, north + 0.01],
         },
       ];
-    },
-  );
+    });
   return {
     version: 8,
     sources: {

@@ -42,7 +42,11 @@ export class ResultMap {
   private applied?: Shown;
   private labelled = '';
 
-  constructor(container: HTMLElement, private readonly run: RunInfo, events: MapEvents) {
+  constructor(
+    container: HTMLElement,
+    private readonly run: RunInfo,
+    events: MapEvents,
+  ) {
     this.side = run.drive_on === 'left' ? -1 : 1;
     const left = container.clientWidth > 2 * PANEL_PIXELS ? PANEL_PIXELS : 0;
     const shared = location.hash.includes('map=');
@@ -125,13 +129,32 @@ export class ResultMap {
   private showLandUse(theme?: Theme): void {
     const { map, run } = this;
     const { jurisdictions, parcels } = theme ?? {};
-    for (const [layer, shown] of Object.entries({ jurisdictions, 'jurisdiction-edges': jurisdictions, developable: parcels, places: !jurisdictions })) {
-      if (map.getLayer(layer)) map.setLayoutProperty(layer, 'visibility', shown ? 'visible' : 'none');
+    for (const [layer, shown] of Object.entries({
+      jurisdictions,
+      'jurisdiction-edges': jurisdictions,
+      developable: parcels,
+      places: !jurisdictions,
+    })) {
+      if (map.getLayer(layer))
+        map.setLayoutProperty(layer, 'visibility', shown ? 'visible' : 'none');
     }
-    parcels?.forEach((colour, id) => map.setFeatureState({ source: 'developable', sourceLayer: 'developable', id }, { colour }));
+    parcels?.forEach((colour, id) =>
+      map.setFeatureState({ source: 'developable', sourceLayer: 'developable', id }, { colour }),
+    );
     const features = (jurisdictions ?? []).flatMap(({ name, total, change }, j) => {
-      const [coordinates, properties] = [run.jurisdiction_points[j], { name, total: `${formatted(total, 0)} (${signed(change)})`, order: -total }];
-      return coordinates ? [{ type: 'Feature' as const, properties, geometry: { type: 'Point' as const, coordinates } }] : [];
+      const [coordinates, properties] = [
+        run.jurisdiction_points[j],
+        { name, total: `${formatted(total, 0)} (${signed(change)})`, order: -total },
+      ];
+      return coordinates
+        ? [
+            {
+              type: 'Feature' as const,
+              properties,
+              geometry: { type: 'Point' as const, coordinates },
+            },
+          ]
+        : [];
     });
     void map.getSource<GeoJSONSource>('totals')?.setData({ type: 'FeatureCollection', features });
   }

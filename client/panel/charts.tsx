@@ -77,8 +77,12 @@ export function Trend({ label, years, marked, values, limits }: TrendProps): JSX
   const top = drawn ? Math.max(...limits, most) : most;
   const x = (i: number): number => 22 + (238 * (years[i] - years[0])) / (years.at(-1)! - years[0]);
   const y = (value: number): number => 112 - (80 * value) / top;
-  const path = (all: number[]): string => all.map((value, i) => `${i ? 'L' : 'M'}${x(i)} ${y(value)}`).join('');
-  const ticks = [...years.keys()].filter((i) => i === 0 || i === years.length - 1 || (years.length <= 8 && x(i) - x(0) > 30 && x(i) < 230));
+  const path = (all: number[]): string =>
+    all.map((value, i) => `${i ? 'L' : 'M'}${x(i)} ${y(value)}`).join('');
+  const ticks = [...years.keys()].filter(
+    (i) =>
+      i === 0 || i === years.length - 1 || (years.length <= 8 && x(i) - x(0) > 30 && x(i) < 230),
+  );
   return (
     <svg class="trend" viewBox="0 0 282 130" role="img" aria-label={`${label} by year`}>
       <path class="area" d={`${path(values)}V112H22Z`} />
@@ -90,7 +94,12 @@ export function Trend({ label, years, marked, values, limits }: TrendProps): JSX
       {values.map((value, i) => (
         <circle key={i} cx={x(i)} cy={y(value)} r={i === marked ? 4 : 2} />
       ))}
-      <text class="value" x={x(marked)} y={y(values[marked]) + (y(values[marked]) < 90 ? 16 : -8)} text-anchor="middle">
+      <text
+        class="value"
+        x={x(marked)}
+        y={y(values[marked]) + (y(values[marked]) < 90 ? 16 : -8)}
+        text-anchor="middle"
+      >
         {formatted(values[marked], 0)}
       </text>
       {ticks.map((i) => (

@@ -73,10 +73,18 @@ const FORMATS: Options = [
 export function Downloads({ run, choices }: { run: RunInfo; choices: Choices }): JSX.Element {
   const [wanted, setFormat] = useState('gpkg');
   const land = choices.view === 'land' ? landUseChoice(run, choices) : undefined;
-  const formats: Options = land && run.jurisdiction_points.some(Boolean) ? [...FORMATS, ['tif', 'GeoTIFF density']] : FORMATS;
+  const formats: Options =
+    land && run.jurisdiction_points.some(Boolean)
+      ? [...FORMATS, ['tif', 'GeoTIFF density']]
+      : FORMATS;
   const format = formats.some(([name]) => name === wanted) ? wanted : 'gpkg';
-  const layers = !land ? ['links', 'zones', 'turns'] : format === 'tif' ? ['forecast'] : ['forecast', 'jurisdictions', 'developable'];
-  const query = land && format === 'tif' ? `?year=${land.years[land.step]}&activity=${land.activity.name}` : '';
+  const layers = !land
+    ? ['links', 'zones', 'turns']
+    : format === 'tif'
+      ? ['forecast']
+      : ['forecast', 'jurisdictions', 'developable'];
+  const query =
+    land && format === 'tif' ? `?year=${land.years[land.step]}&activity=${land.activity.name}` : '';
   const warnings = run.summary.warnings.length;
   return (
     <footer>

@@ -1,6 +1,14 @@
 import type { JSX } from 'preact';
 import type { Choices } from '../address.js';
-import { type Cell, type Explanation, fetchJson, type Picked, type RunInfo, runPath, useLoaded } from '../api.js';
+import {
+  type Cell,
+  type Explanation,
+  fetchJson,
+  type Picked,
+  type RunInfo,
+  runPath,
+  useLoaded,
+} from '../api.js';
 import { formatted, signed, titled } from '../format.js';
 import { zoneColumnTitle } from '../views/zones.js';
 import { Bars } from './charts.js';
@@ -125,18 +133,31 @@ function ZoneDetails({ run, feature }: DetailProps): JSX.Element {
   );
 }
 
-export function Inspector({ run, choices, onClose }: { run: RunInfo; choices: Choices; onClose: () => void }): JSX.Element {
+export function Inspector({
+  run,
+  choices,
+  onClose,
+}: {
+  run: RunInfo;
+  choices: Choices;
+  onClose: () => void;
+}): JSX.Element {
   const [layer, id] = choices.selected.split('/');
   const explains = choices.view === 'land' && layer === 'zones';
-  const { value, error, loading } = useLoaded(`${run.name}/${choices.selected}/${explains}`, async () => {
-    if (explains) {
-      const story = await fetchJson<Explanation>(runPath(run.name, 'layers', 'forecast', 'features', id, 'explanation'));
-      return (latest: Choices) => <ZoneStory run={run} choices={latest} story={story} />;
-    }
-    const Details = layer === 'links' ? LinkDetails : ZoneDetails;
-    const feature = await fetchJson<Picked>(runPath(run.name, 'layers', layer, 'features', id));
-    return () => <Details run={run} feature={feature} />;
-  });
+  const { value, error, loading } = useLoaded(
+    `${run.name}/${choices.selected}/${explains}`,
+    async () => {
+      if (explains) {
+        const story = await fetchJson<Explanation>(
+          runPath(run.name, 'layers', 'forecast', 'features', id, 'explanation'),
+        );
+        return (latest: Choices) => <ZoneStory run={run} choices={latest} story={story} />;
+      }
+      const Details = layer === 'links' ? LinkDetails : ZoneDetails;
+      const feature = await fetchJson<Picked>(runPath(run.name, 'layers', layer, 'features', id));
+      return () => <Details run={run} feature={feature} />;
+    },
+  );
   return (
     <section class="card inspector" aria-label="Inspector" aria-live="polite" aria-busy={loading}>
       <button class="close" aria-label="Close" onClick={onClose}>

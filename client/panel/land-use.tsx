@@ -7,32 +7,70 @@ import type { Theme } from '../views/theme.js';
 import { Trend } from './charts.js';
 import { Figures, Select } from './controls.js';
 
-export function LandUseChoices({ run, choices, choose, theme }: { run: RunInfo; choices: Choices; choose: Choose; theme?: Theme }): JSX.Element {
+export function LandUseChoices({
+  run,
+  choices,
+  choose,
+  theme,
+}: {
+  run: RunInfo;
+  choices: Choices;
+  choose: Choose;
+  theme?: Theme;
+}): JSX.Element {
   const { years, step, activity, measure } = landUseChoice(run, choices);
   const { unplaced, years: totals } = run.summary.forecast!;
-  const short = unplaced.filter((entry) => entry.year === years[step] && entry.activity === activity.name).reduce((sum, { amount }) => sum + amount, 0);
+  const short = unplaced
+    .filter((entry) => entry.year === years[step] && entry.activity === activity.name)
+    .reduce((sum, { amount }) => sum + amount, 0);
   const total = totals[step][activity.name];
   return (
     <>
-      <Select label="Show" options={Object.entries(MEASURES)} value={measure} onChange={(value) => choose({ measure: value })} />
-      <Select label="Of" options={ACTIVITIES.map(({ name, label }) => [name, label])} value={activity.name} onChange={(value) => choose({ activity: value })} />
+      <Select
+        label="Show"
+        options={Object.entries(MEASURES)}
+        value={measure}
+        onChange={(value) => choose({ measure: value })}
+      />
+      <Select
+        label="Of"
+        options={ACTIVITIES.map(({ name, label }) => [name, label])}
+        value={activity.name}
+        onChange={(value) => choose({ activity: value })}
+      />
       <label class="field slider">
         <span>Year</span>
-        <input type="range" min="0" max={years.length - 1} value={step} aria-label="Year" aria-valuetext={`${years[step]}`} onInput={({ currentTarget }) => choose({ year: `${years[currentTarget.valueAsNumber]}` })} />
+        <input
+          type="range"
+          min="0"
+          max={years.length - 1}
+          value={step}
+          aria-label="Year"
+          aria-valuetext={`${years[step]}`}
+          onInput={({ currentTarget }) => choose({ year: `${years[currentTarget.valueAsNumber]}` })}
+        />
         <output>{years[step]}</output>
       </label>
-      <Figures figures={{ [activity.label]: compact(total), [`Since ${years[0]}`]: signed(total - totals[0][activity.name], compact), Unplaced: compact(Math.round(short)) }} />
+      <Figures
+        figures={{
+          [activity.label]: compact(total),
+          [`Since ${years[0]}`]: signed(total - totals[0][activity.name], compact),
+          Unplaced: compact(Math.round(short)),
+        }}
+      />
       <details>
         <summary>Totals by jurisdiction</summary>
         <table class="totals">
           <tbody>
-            {theme?.jurisdictions?.toSorted((a, b) => b.total - a.total).map(({ name, total: own, change }) => (
-              <tr key={name}>
-                <th scope="row">{name}</th>
-                <td>{formatted(own, 0)}</td>
-                <td>{signed(change)}</td>
-              </tr>
-            ))}
+            {theme?.jurisdictions
+              ?.toSorted((a, b) => b.total - a.total)
+              .map(({ name, total: own, change }) => (
+                <tr key={name}>
+                  <th scope="row">{name}</th>
+                  <td>{formatted(own, 0)}</td>
+                  <td>{signed(change)}</td>
+                </tr>
+              ))}
           </tbody>
         </table>
       </details>
@@ -40,7 +78,15 @@ export function LandUseChoices({ run, choices, choose, theme }: { run: RunInfo; 
   );
 }
 
-export function ZoneStory({ run, choices, story }: { run: RunInfo; choices: Choices; story: Explanation }): JSX.Element {
+export function ZoneStory({
+  run,
+  choices,
+  story,
+}: {
+  run: RunInfo;
+  choices: Choices;
+  story: Explanation;
+}): JSX.Element {
   const { years, step, activity } = landUseChoice(run, choices);
   const { summary, periods } = story.activities.find((other) => other.activity === activity.name)!;
   const [{ start, ceiling }] = periods;
@@ -49,7 +95,13 @@ export function ZoneStory({ run, choices, story }: { run: RunInfo; choices: Choi
       <h2>Zone {story.zone}</h2>
       <p>{story.jurisdiction}</p>
       <p class="lead">{summary}</p>
-      <Trend label={activity.label} years={years} marked={step} values={[start, ...periods.map(({ end }) => end)]} limits={[ceiling, ...periods.map((period) => period.ceiling)]} />
+      <Trend
+        label={activity.label}
+        years={years}
+        marked={step}
+        values={[start, ...periods.map(({ end }) => end)]}
+        limits={[ceiling, ...periods.map((period) => period.ceiling)]}
+      />
       <p class="story">{story.land}</p>
       <ol class="story">
         {periods.map(({ from, to, start: before, end, text }) => (

@@ -94,10 +94,19 @@ function CountFigures({ run, theme }: Props): JSX.Element | null {
 
 export function Panel(props: Props): JSX.Element {
   const { runs, run, choices, choose, theme, zoom } = props;
-  const Body = { zones: ZoneChoices, counts: CountFigures, land: LandUseChoices }[choices.view] ?? TrafficChoices;
+  const Body =
+    { zones: ZoneChoices, counts: CountFigures, land: LandUseChoices }[choices.view] ??
+    TrafficChoices;
   const chooseView = (view: string): void => {
     const stays = pairing(runs, run.name, view).view.name === view;
-    choose(stays ? { view, run: choices.run || (run.name === pairing(runs, '', view).run?.name ? '' : run.name) } : { view, run: '', selected: '' });
+    choose(
+      stays
+        ? {
+            view,
+            run: choices.run || (run.name === pairing(runs, '', view).run?.name ? '' : run.name),
+          }
+        : { view, run: '', selected: '' },
+    );
   };
   return (
     <aside class="card panel">
@@ -117,7 +126,10 @@ export function Panel(props: Props): JSX.Element {
         />
         <Segments
           label="View"
-          options={VIEWS.filter(({ suits }) => runs.some(suits)).map(({ name, label }) => [name, label])}
+          options={VIEWS.filter(({ suits }) => runs.some(suits)).map(({ name, label }) => [
+            name,
+            label,
+          ])}
           value={choices.view}
           onChange={chooseView}
         />

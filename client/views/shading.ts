@@ -50,4 +50,3 @@ export function categories(values: Cell[]): Shading {
     colour: (cell) => CATEGORIES[shown.indexOf(cell)] ?? OTHER,
   };
 }
-

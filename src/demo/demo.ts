@@ -34,7 +34,8 @@ export async function writeDemo(
       await ('geometries' in data ? writeLayer(path, data) : writeTable(path, data));
     }
     writeFileSync(join(staging, 'inputs', 'terrain.tif'), demoTerrain(demo));
-    for (const name of ['inputs', 'scenarios']) cpSync(packagePath('data', 'demo', name), join(staging, name), { recursive: true });
+    for (const name of ['inputs', 'scenarios'])
+      cpSync(packagePath('data', 'demo', name), join(staging, name), { recursive: true });
     const yaml = readFileSync(packagePath('data', 'demo', 'model.yaml'), 'utf8');
     for (const [path, text] of modelFiles(staging, yaml)) writeFileSync(path, text);
   });

@@ -88,7 +88,10 @@ export function demoFiles(demo: Demo): Map<string, Table | Layer> {
       industry,
     };
   });
-  const incomes = zones.map(({ centre }) => 100 * Math.round((890 - 400 * Math.exp(-gap(centre, [0, 0]) / 3)) * (0.7 + 0.6 * random())));
+  const incomes = zones.map(
+    ({ centre }) =>
+      100 * Math.round((890 - 400 * Math.exp(-gap(centre, [0, 0]) / 3)) * (0.7 + 0.6 * random())),
+  );
   const river = region.routes[0].path.filter((at, i) => i % 3 === 0 && encloses(region.border, at));
   const bank = (course: Point[]): Point[] =>
     shifted(course, ([, y]) => 0.1 - y / 500 + 0.02 * Math.sin(y * 1.7));
@@ -97,14 +100,10 @@ export function demoFiles(demo: Demo): Map<string, Table | Layer> {
   return new Map<string, Table | Layer>([
     [
       'zones.geojson',
-      layer(
-        zones,
-        ({ ring }) => outline(ring),
-        {
-          TAZ: (_, i) => i + 1,
-          TOWN: ({ centre }) => townOf(centre),
-        },
-      ),
+      layer(zones, ({ ring }) => outline(ring), {
+        TAZ: (_, i) => i + 1,
+        TOWN: ({ centre }) => townOf(centre),
+      }),
     ],
     [
       'zone_data.csv',
@@ -119,7 +118,8 @@ export function demoFiles(demo: Demo): Map<string, Table | Layer> {
         OFFICE: (zone) => zone.office,
         INDUSTRY: (zone) => zone.industry,
         INCOME: (_, i) => incomes[i],
-        AUTOS: (_, i) => +(2.5 * (1 - Math.exp(-incomes[i] / 55_000)) * (0.9 + 0.2 * random())).toFixed(2),
+        AUTOS: (_, i) =>
+          +(2.5 * (1 - Math.exp(-incomes[i] / 55_000)) * (0.9 + 0.2 * random())).toFixed(2),
       }),
     ],
     ['nodes.geojson', layer([...ids], ([at]) => point(at), { NODE: ([, id]) => id })],
@@ -157,6 +157,13 @@ export function demoFiles(demo: Demo): Map<string, Table | Layer> {
       layer(region.towns, ({ centre }) => point(centre), { NAME: ({ name }) => name }),
     ],
     ...landFiles(demo),
-    ...forecastFiles(demo, census.map(({ population, retail, service, office, industry }) => [population, retail, service + office + industry])),
+    ...forecastFiles(
+      demo,
+      census.map(({ population, retail, service, office, industry }) => [
+        population,
+        retail,
+        service + office + industry,
+      ]),
+    ),
   ]);
 }

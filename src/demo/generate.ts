@@ -35,5 +35,12 @@ export function generate(zoneCount: number, seed: number): Demo {
     stations.push({ name, point, traffic, isFreeway: false });
   }
   const connectors = zones.flatMap((zone) => streets.connect(zone));
-  return { region, blocks: [...plan.blocks], zones, stations, roads: [...streets.roads(), ...roads, ...connectors], random };
+  return {
+    region,
+    blocks: [...plan.blocks],
+    zones,
+    stations,
+    roads: [...streets.roads(), ...roads, ...connectors],
+    random,
+  };
 }

@@ -15,7 +15,10 @@ export function located([x, y]: Point): Position {
   return [DOWNTOWN[0] + east, DOWNTOWN[1] + y / KM_PER_DEGREE].map((value) => +value.toFixed(6));
 }
 
-export function table<T>(items: T[], columns: Record<string, (item: T, index: number) => Cell>): Table {
+export function table<T>(
+  items: T[],
+  columns: Record<string, (item: T, index: number) => Cell>,
+): Table {
   return tableOf(Object.entries(columns).map(([name, cell]) => columnOf(name, items.map(cell))));
 }
 
@@ -33,5 +36,9 @@ export const polygon = (ring: Point[]): Geometry => ({
   coordinates: [[...ring, ring[0]].map(located)],
 });
 
-export const line = (path: Point[]): Geometry => ({ type: 'LineString', coordinates: path.map(located) });
-export const outline = (ring: Corner[]): Geometry => polygon((ring.length > 40 ? ring.filter(isKept) : ring).map((corner) => corner.point));
+export const line = (path: Point[]): Geometry => ({
+  type: 'LineString',
+  coordinates: path.map(located),
+});
+export const outline = (ring: Corner[]): Geometry =>
+  polygon((ring.length > 40 ? ring.filter(isKept) : ring).map((corner) => corner.point));

@@ -85,7 +85,8 @@ function sheetData({ columns, rowCount }: Table, file: string, forReading: boole
     rows.push(
       columns.map((column) => {
         const cell = cellAt(column, row);
-        if (forReading && column.type === 'real' && cell !== null) return { value: cell, format: RATIO.test(column.name) ? '0.00' : '#,##0' };
+        if (forReading && column.type === 'real' && cell !== null)
+          return { value: cell, format: RATIO.test(column.name) ? '0.00' : '#,##0' };
         if (column.type !== 'date' || cell === null) return cell;
         return { value: new Date(`${cell}T00:00:00Z`), format: 'yyyy-mm-dd' };
       }),
@@ -95,15 +96,33 @@ function sheetData({ columns, rowCount }: Table, file: string, forReading: boole
 }
 
 /** `forReading` shows numbers rounded; the cells keep every digit. */
-export function encodeWorkbook(sheets: [name: string, Table][], file: string, forReading = false): Promise<Buffer> {
-  const allowed = sheets.map(([name]) => name.replace(/[\\/?*[\]:\p{Cc}]/gu, ' ').replace(/^history$/i, '$&_'));
-  const names = distinctNames(allowed, (stem, suffix) => (stem.slice(0, LONGEST_SHEET_NAME - suffix.length).replace(/^'+|'+$/g, '').trim() || 'Sheet') + suffix);
-  const widthOf = (column: Column): number => column.type === 'text' && forReading ? column.values.reduce((most, text) => Math.min(40, Math.max(most, text?.length ?? 0)), 0) : 0;
+export function encodeWorkbook(
+  sheets: [name: string, Table][],
+  file: string,
+  forReading = false,
+): Promise<Buffer> {
+  const allowed = sheets.map(([name]) =>
+    name.replace(/[\\/?*[\]:\p{Cc}]/gu, ' ').replace(/^history$/i, '$&_'),
+  );
+  const names = distinctNames(
+    allowed,
+    (stem, suffix) =>
+      (stem
+        .slice(0, LONGEST_SHEET_NAME - suffix.length)
+        .replace(/^'+|'+$/g, '')
+        .trim() || 'Sheet') + suffix,
+  );
+  const widthOf = (column: Column): number =>
+    column.type === 'text' && forReading
+      ? column.values.reduce((most, text) => Math.min(40, Math.max(most, text?.length ?? 0)), 0)
+      : 0;
   return writeWorkbook(
     sheets.map(([, table], i) => ({
       sheet: names[i],
       data: sheetData(table, file, forReading),
-      columns: table.columns.map((column) => ({ width: Math.max(11, column.name.length + 3, widthOf(column) + 2) })),
+      columns: table.columns.map((column) => ({
+        width: Math.max(11, column.name.length + 3, widthOf(column) + 2),
+      })),
       stickyRowsCount: 1,
       stickyColumnsCount: forReading ? 1 : undefined,
     })),

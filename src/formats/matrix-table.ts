@@ -79,7 +79,8 @@ export function matricesFromTable(
         'Trips must be 0 or more.',
       );
       const matrix = sharedZeros(size * size);
-      if (unlisted !== undefined) listed.forEach((times, cell) => times === 0 && (matrix[cell] = unlisted));
+      if (unlisted !== undefined)
+        listed.forEach((times, cell) => times === 0 && (matrix[cell] = unlisted));
       cells.forEach((cell, row) => (matrix[cell] += values[row]));
       return [column.name, matrix];
     },

@@ -91,10 +91,7 @@ export function readTntpNetwork(source: Source): TntpNetwork {
     .slice(metadata.start)
     .split('\n')
     .forEach((line, offset) => {
-      const values = line
-        .replace(/~.*|;/g, ' ').replaceAll('\x1a', ' ')
-        .trim()
-        .split(/\s+/);
+      const values = line.replace(/~.*|;/g, ' ').replaceAll('\x1a', ' ').trim().split(/\s+/);
       if (values[0] === '') return;
       if (values.length < REQUIRED_FIELDS) {
         const message = `It has ${values.length} values: ${quoted(line.trim())}.`;

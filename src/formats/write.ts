@@ -78,7 +78,9 @@ async function tableParts(table: Table, path: string, { warn }: WriteOptions): P
     ]);
   }
   if (format === '.xlsx') {
-    return new Map([[format, await (await import('./excel.js')).encodeWorkbook([['Sheet1', table]], path)]]);
+    return new Map([
+      [format, await (await import('./excel.js')).encodeWorkbook([['Sheet1', table]], path)],
+    ]);
   }
   if (format === '.dbf') {
     if (

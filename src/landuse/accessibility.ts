@@ -10,7 +10,8 @@ export function frictionOf(times: Matrix, { b, c }: Gamma): Matrix {
   const friction = new Float64Array(times.length);
   for (let cell = 0; cell < times.length; cell++) {
     const time = times[cell];
-    if (time < Infinity) friction[cell] = Math.exp(b * Math.log(Math.max(time, SHORTEST_MINUTES)) + c * time);
+    if (time < Infinity)
+      friction[cell] = Math.exp(b * Math.log(Math.max(time, SHORTEST_MINUTES)) + c * time);
   }
   return friction;
 }

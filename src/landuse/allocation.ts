@@ -49,12 +49,18 @@ export interface Ledger {
 function shareOut(ledger: Ledger, zones: number[], growth: number): number {
   const { accessibility: access, remaining, allocated } = ledger;
   // A zone's share ÷ its room is in proportion to its accessibility, so zones fill in that order.
-  const open = zones.filter((zone) => access[zone] * remaining[zone] > 0).sort((a, b) => access[b] - access[a]);
+  const open = zones
+    .filter((zone) => access[zone] * remaining[zone] > 0)
+    .sort((a, b) => access[b] - access[a]);
   const weightFrom = new Float64Array(open.length + 1);
-  for (let i = open.length - 1; i >= 0; i--) weightFrom[i] = weightFrom[i + 1] + access[open[i]] * remaining[open[i]];
+  for (let i = open.length - 1; i >= 0; i--)
+    weightFrom[i] = weightFrom[i + 1] + access[open[i]] * remaining[open[i]];
   let left = growth;
   open.forEach((zone, i) => {
-    allocated[zone] = Math.min(remaining[zone], left * ((access[zone] * remaining[zone]) / weightFrom[i]));
+    allocated[zone] = Math.min(
+      remaining[zone],
+      left * ((access[zone] * remaining[zone]) / weightFrom[i]),
+    );
     left -= allocated[zone];
     remaining[zone] -= allocated[zone];
   });
@@ -68,7 +74,8 @@ function allocateWithin(ledger: Ledger, zones: number[], control: number): numbe
   const growth = control - total;
   let unplaced = 0;
   if (growth <= 0) {
-    for (const zone of zones) allocated[zone] = total > 0 ? ((start[zone] - closed[zone]) * growth) / total : 0;
+    for (const zone of zones)
+      allocated[zone] = total > 0 ? ((start[zone] - closed[zone]) * growth) / total : 0;
   } else {
     const due = sum(zones.map((zone) => carried[zone]));
     for (const zone of zones) {
@@ -78,7 +85,8 @@ function allocateWithin(ledger: Ledger, zones: number[], control: number): numbe
     }
     if (growth > due) unplaced = shareOut(ledger, zones, growth - due);
   }
-  for (const zone of zones) end[zone] = Math.max(0, start[zone] - closed[zone] + local[zone] + allocated[zone]);
+  for (const zone of zones)
+    end[zone] = Math.max(0, start[zone] - closed[zone] + local[zone] + allocated[zone]);
   return unplaced > 1e-9 * control ? unplaced : 0;
 }
 
@@ -88,23 +96,46 @@ export function periodDue(years: number[], year: number): number {
 }
 
 /** By period, then by activity. */
-export function allocate({ years, members, base, capacity, controls, local, friction }: AllocationInput): Ledger[][] {
+export function allocate({
+  years,
+  members,
+  base,
+  capacity,
+  controls,
+  local,
+  friction,
+}: AllocationInput): Ledger[][] {
   const zeros = (): Float64Array => new Float64Array(base[0].length);
-  let state = ACTIVITIES.map((_, a) => ({ end: base[a], remaining: capacity[a], carried: zeros() }));
+  let state = ACTIVITIES.map((_, a) => ({
+    end: base[a],
+    remaining: capacity[a],
+    carried: zeros(),
+  }));
   return controls.map((totals, period) => {
-    const access = accessibility(friction[period], state.map(({ end }) => end));
+    const access = accessibility(
+      friction[period],
+      state.map(({ end }) => end),
+    );
     const due = local.filter(({ year }) => periodDue(years, year) === period);
     const ledgers = state.map((before, a): Ledger => {
       const ledger = {
         ...{ start: before.end, accessibility: access[a], capacity: before.remaining },
         ...{ remaining: before.remaining.slice(), carried: before.carried.slice() },
-        ...{ closed: zeros(), local: zeros(), allocated: zeros(), end: zeros(), unplaced: new Float64Array(members.length) },
+        ...{
+          closed: zeros(),
+          local: zeros(),
+          allocated: zeros(),
+          end: zeros(),
+          unplaced: new Float64Array(members.length),
+        },
       };
       for (const { zone, amounts } of due) {
         if (amounts[a] > 0) ledger.carried[zone] += amounts[a];
         else ledger.closed[zone] = Math.min(ledger.start[zone], ledger.closed[zone] - amounts[a]);
       }
-      members.forEach((zones, j) => (ledger.unplaced[j] = allocateWithin(ledger, zones, totals[a][j])));
+      members.forEach(
+        (zones, j) => (ledger.unplaced[j] = allocateWithin(ledger, zones, totals[a][j])),
+      );
       return ledger;
     });
     return (state = ledgers);

@@ -1,5 +1,13 @@
 /** A zone's land, less what is built on or constrained, by what its zoning allows. */
-import { acresOf, difference, intersection, meanWidthMetres, type Patch, type PatchIndex, piecesOf } from '../../geo/overlay.js';
+import {
+  acresOf,
+  difference,
+  intersection,
+  meanWidthMetres,
+  type Patch,
+  type PatchIndex,
+  piecesOf,
+} from '../../geo/overlay.js';
 
 /** Ground that cannot be built on. */
 export interface Constraint {
@@ -29,7 +37,12 @@ export interface ZoneLand {
 const LEAST_WIDTH_METRES = 1;
 
 /** Where zoning polygons overlap, the code that comes first in the layer has the ground. */
-export function landOfZone(zone: number, outline: Patch, constraints: Constraint[], zoning: Zoning): ZoneLand {
+export function landOfZone(
+  zone: number,
+  outline: Patch,
+  constraints: Constraint[],
+  zoning: Zoning,
+): ZoneLand {
   let [free, acres] = [outline, acresOf(outline)];
   const land: ZoneLand = { acres, removed: [], unzoned: 0, slivers: 0, parcels: [] };
   for (const constraint of constraints) {

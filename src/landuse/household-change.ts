@@ -21,16 +21,38 @@ export interface HouseholdBase extends Omit<Households, 'size'> {
 }
 
 /** Zones with no households today take their county's mean, or failing that the region's. */
-export function baseHouseholds({ population, households, income, vehicles, county }: HouseholdBase): Households {
+export function baseHouseholds({
+  population,
+  households,
+  income,
+  vehicles,
+  county,
+}: HouseholdBase): Households {
   const filled = (values: Float64Array): Float64Array => {
-    const known = values.map((value, zone) => (households[zone] > 0 && value >= 0 ? households[zone] : 0));
+    const known = values.map((value, zone) =>
+      households[zone] > 0 && value >= 0 ? households[zone] : 0,
+    );
     const clean = values.map((value, zone) => (known[zone] > 0 ? value : 0));
     const meanOf = (weights: Float64Array): number => dot(weights, clean) / sum(weights);
-    const means = new Map([...new Set(county)].map((own) => [own, meanOf(known.map((weight, zone) => (county[zone] === own ? weight : 0)))]));
-    return values.map((value, zone) => (known[zone] > 0 ? value : means.get(county[zone])! || meanOf(known)));
+    const means = new Map(
+      [...new Set(county)].map((own) => [
+        own,
+        meanOf(known.map((weight, zone) => (county[zone] === own ? weight : 0))),
+      ]),
+    );
+    return values.map((value, zone) =>
+      known[zone] > 0 ? value : means.get(county[zone])! || meanOf(known),
+    );
   };
-  const size = filled(population.map((people, zone) => (people > 0 ? people / households[zone] : NaN)));
-  return { households, size, income: income && filled(income), vehicles: vehicles && filled(vehicles) };
+  const size = filled(
+    population.map((people, zone) => (people > 0 ? people / households[zone] : NaN)),
+  );
+  return {
+    households,
+    size,
+    income: income && filled(income),
+    vehicles: vehicles && filled(vehicles),
+  };
 }
 
 /** A county's change since the base year. */
@@ -39,20 +61,37 @@ export interface CountyRatios {
   incomePerPerson: number;
 }
 
-export function householdForecaster(base: HouseholdBase): (population: Float64Array, ratios: CountyRatios[]) => Households {
+export function householdForecaster(
+  base: HouseholdBase,
+): (population: Float64Array, ratios: CountyRatios[]) => Households {
   const today = baseHouseholds(base);
   const lived = [...base.households.keys()].filter((zone) => base.households[zone] > 0);
   const at = (values: Float64Array): number[] => lived.map((zone) => values[zone]);
-  const curve = today.income && today.vehicles && fitSaturating(at(today.income), at(today.vehicles), at(base.households));
+  const curve =
+    today.income &&
+    today.vehicles &&
+    fitSaturating(at(today.income), at(today.vehicles), at(base.households));
   return (population, ratios) => {
-    const size = today.size.map((value, zone) => Math.max(Math.min(value, 1), value * ratios[base.county[zone]].size));
+    const size = today.size.map((value, zone) =>
+      Math.max(Math.min(value, 1), value * ratios[base.county[zone]].size),
+    );
     // Where people live today in no household, as in a barracks, only newcomers form any.
-    const housed = population.map((people, zone) => (base.households[zone] > 0 ? people : Math.max(0, people - base.population[zone])));
-    const income = today.income?.map((value, zone) => value * ratios[base.county[zone]].incomePerPerson * ratios[base.county[zone]].size);
+    const housed = population.map((people, zone) =>
+      base.households[zone] > 0 ? people : Math.max(0, people - base.population[zone]),
+    );
+    const income = today.income?.map(
+      (value, zone) =>
+        value * ratios[base.county[zone]].incomePerPerson * ratios[base.county[zone]].size,
+    );
     const vehicles = today.vehicles?.map((value, zone) => {
       const [before, after] = curve ? [curve(today.income![zone]), curve(income![zone])] : [1, 1];
       return before > 0 ? (value * Math.max(0, after)) / before : value;
     });
-    return { households: housed.map((people, zone) => people / size[zone]), size, income, vehicles };
+    return {
+      households: housed.map((people, zone) => people / size[zone]),
+      size,
+      income,
+      vehicles,
+    };
   };
 }

@@ -3,7 +3,10 @@ import { sum } from '../core/matrix.js';
 import { fitSaturating } from './saturating-curve.js';
 
 /** By period: the fitted trend as a multiple of its value in the base year. No history means no change. */
-export function trendRatios(history: Map<number, number> | undefined, [baseYear, ...ends]: number[]): number[] {
+export function trendRatios(
+  history: Map<number, number> | undefined,
+  [baseYear, ...ends]: number[],
+): number[] {
   if (!history) return ends.map(() => 1);
   const curve = fitSaturating([...history.keys()], [...history.values()]);
   return ends.map((year) => (curve(baseYear) > 0 ? Math.max(0, curve(year) / curve(baseYear)) : 1));
@@ -25,12 +28,24 @@ export function expectedTotals(base: number, ratios: number[], local: number[]):
  * Scales a county's jurisdictions to its control. Local figures, marked in `held`, stay as they are
  * unless the others cannot make up the difference. Undefined if there is nothing to scale.
  */
-export function scaleToControl(expected: number[], held: boolean[], control: number): { totals: number[]; keptLocal: boolean } | undefined {
-  const [fixed, free] = [true, false].map((side) => sum(expected.filter((_, j) => held[j] === side)));
+export function scaleToControl(
+  expected: number[],
+  held: boolean[],
+  control: number,
+): { totals: number[]; keptLocal: boolean } | undefined {
+  const [fixed, free] = [true, false].map((side) =>
+    sum(expected.filter((_, j) => held[j] === side)),
+  );
   if (free > 0 && fixed <= control) {
-    return { totals: expected.map((value, j) => (held[j] ? value : (value * (control - fixed)) / free)), keptLocal: true };
+    return {
+      totals: expected.map((value, j) => (held[j] ? value : (value * (control - fixed)) / free)),
+      keptLocal: true,
+    };
   }
   if (fixed + free === 0) return control === 0 ? { totals: expected, keptLocal: true } : undefined;
   const factor = control / (fixed + free);
-  return { totals: expected.map((value) => value * factor), keptLocal: Math.abs(factor - 1) < 1e-4 };
+  return {
+    totals: expected.map((value) => value * factor),
+    keptLocal: Math.abs(factor - 1) < 1e-4,
+  };
 }

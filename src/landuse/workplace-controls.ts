@@ -19,12 +19,16 @@ const SLACK = 0.005;
  * By zone: what to multiply its employers' jobs by. Each zone follows the smallest geography that has a
  * control; a larger one's other zones share what is left of its total.
  */
-export function controlFactors(jobs: Float64Array, controls: WorkplaceControl[]): { factors: Float64Array; faults: ControlFault[] } {
+export function controlFactors(
+  jobs: Float64Array,
+  controls: WorkplaceControl[],
+): { factors: Float64Array; faults: ControlFault[] } {
   const factors = new Float64Array(jobs.length).fill(NaN);
   const faults: ControlFault[] = [];
   for (const control of controls.toSorted((a, b) => a.zones.length - b.zones.length)) {
     const open = control.zones.filter((zone) => Number.isNaN(factors[zone]));
-    const left = control.total - sum(control.zones.map((zone) => jobs[zone] * (factors[zone] || 0)));
+    const left =
+      control.total - sum(control.zones.map((zone) => jobs[zone] * (factors[zone] || 0)));
     const listed = sum(open.map((zone) => jobs[zone]));
     const slack = SLACK * control.total + 0.5;
     if (left < -slack || (listed === 0 && left > slack)) faults.push({ control, left });

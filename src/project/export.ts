@@ -15,15 +15,29 @@ import { type Run, type RunLocation, runWithLayer } from './run-folder.js';
 /** A run's layers by name, from its files or from a cache. */
 export type LayerReader = (name: string) => Promise<Layer>;
 
-const readerOf = (run: Run): LayerReader => (name) => readLayer(run.layerFile(name));
+const readerOf =
+  (run: Run): LayerReader =>
+  (name) =>
+    readLayer(run.layerFile(name));
 
 /** The bytes of the forecast's workbook or surface, if that is what `file` asks for. */
-export async function encodeForecast(run: Run, read: LayerReader, layer: string, file: string, options: SurfaceOptions): Promise<Uint8Array | undefined> {
+export async function encodeForecast(
+  run: Run,
+  read: LayerReader,
+  layer: string,
+  file: string,
+  options: SurfaceOptions,
+): Promise<Uint8Array | undefined> {
   const isSurface = ['.tif', '.tiff'].includes(extensionOf(file));
   if (layer !== 'forecast' || !(isSurface || extensionOf(file) === '.xlsx')) return undefined;
   const { densitySurface, forecastWorkbook } = await import('./landuse/exports.js');
   if (isSurface) return densitySurface(await read('forecast'), run.manifest.model.units, options);
-  return forecastWorkbook(await read('forecast'), await read('jurisdictions'), await read('totals'), file);
+  return forecastWorkbook(
+    await read('forecast'),
+    await read('jurisdictions'),
+    await read('totals'),
+    file,
+  );
 }
 
 export interface ExportOptions extends RunLocation, SurfaceOptions {
@@ -38,25 +52,42 @@ export async function exportLayer(project: string, options: ExportOptions): Prom
   const run = runWithLayer(project, name, options);
   requireApart(out, run.inputs(project));
   if ((year !== undefined || activity !== undefined) && !/\.tiff?$/i.test(out)) {
-    throw new InputError({ message: '--year and --activity choose what a .tif of the forecast shows.', remedy: 'Leave them out: the layer has every year.' });
+    throw new InputError({
+      message: '--year and --activity choose what a .tif of the forecast shows.',
+      remedy: 'Leave them out: the layer has every year.',
+    });
   }
   const layer = await readerOf(run)(name);
   const bytes = await encodeForecast(run, readerOf(run), name, out, options);
   if (bytes) await writeFiles(new Map([[out, bytes]]));
-  else if (layer.geometries.some(Boolean) || holdsShapes(out)) await writeLayer(out, layer, { crs, warn });
+  else if (layer.geometries.some(Boolean) || holdsShapes(out))
+    await writeLayer(out, layer, { crs, warn });
   else await writeTable(out, layer, { warn });
   return layer.rowCount;
 }
 
 export async function explainRow(run: Run, read: LayerReader, row: number): Promise<Explanation> {
-  const [forecast, allocation, totals] = await Promise.all(['forecast', 'allocation', 'totals'].map(read));
+  const [forecast, allocation, totals] = await Promise.all(
+    ['forecast', 'allocation', 'totals'].map(read),
+  );
   return explainZone({ forecast, allocation, totals }, row, run.manifest.model.land_use!.base_year);
 }
 
 /** Says why a zone's forecast is what it is. */
-export async function explainForecast(project: string, zone: string, location: RunLocation = {}): Promise<Explanation> {
+export async function explainForecast(
+  project: string,
+  zone: string,
+  location: RunLocation = {},
+): Promise<Explanation> {
   const run = runWithLayer(project, 'forecast', location);
-  const row = new IdIndex(textsOf(findColumn(await readerOf(run)('forecast'), 'zone')!) as string[]).indexOf(zone);
-  if (row < 0) throw new InputError({ file: run.folder, message: `There is no zone ${zone}.`, remedy: 'Check the id.' });
+  const row = new IdIndex(
+    textsOf(findColumn(await readerOf(run)('forecast'), 'zone')!) as string[],
+  ).indexOf(zone);
+  if (row < 0)
+    throw new InputError({
+      file: run.folder,
+      message: `There is no zone ${zone}.`,
+      remedy: 'Check the id.',
+    });
   return explainRow(run, readerOf(run), row);
 }

@@ -111,23 +111,37 @@ export function forecastRunName(scenario: string): string {
   return scenario === 'base' ? 'forecast' : `forecast-${scenario}`;
 }
 
+const BASE_YEAR_LAYERS = ['zones', 'unlocated_employers'];
 const FORECAST_LAYERS = ['forecast', 'jurisdictions', 'allocation', 'totals', 'developable'];
 
 /** The scenario's run; or for a land-use layer, the newer of its run and its forecast alone that has one. */
 export function runWithLayer(project: string, layer: string, location: RunLocation): Run {
   const [runs, { scenario = 'base' }] = [runsFolder(project, location), location];
-  if (!FORECAST_LAYERS.includes(layer)) return new Run(runs, scenario);
-  const [newest] = listRuns(runs)
-    .filter((name) => name === scenario || name === forecastRunName(scenario))
+  const own = listRuns(runs).filter(
+    (name) => name === scenario || name === forecastRunName(scenario),
+  );
+  if (!FORECAST_LAYERS.includes(layer)) {
+    // A forecast alone has the base year's zones, but no traffic.
+    return new Run(runs, own.length === 1 && BASE_YEAR_LAYERS.includes(layer) ? own[0] : scenario);
+  }
+  const [newest] = own
     .map((name) => new Run(runs, name))
     .filter(({ manifest }) => manifest.layers.includes('forecast'))
     .sort((a, b) => b.manifest.finished.localeCompare(a.manifest.finished));
   if (newest) return newest;
   const message = `The scenario ${quoted(scenario)} has no land-use forecast yet.`;
-  throw new InputError({ file: runs, message, remedy: 'Make one with `desireline forecast`, or choose another with --scenario.' });
+  throw new InputError({
+    file: runs,
+    message,
+    remedy: 'Make one with `desireline forecast`, or choose another with --scenario.',
+  });
 }
 
 /** Reads a layer of a finished run, in WGS 84. */
-export async function readRunLayer(project: string, layer: string, location: RunLocation = {}): Promise<Layer> {
+export async function readRunLayer(
+  project: string,
+  layer: string,
+  location: RunLocation = {},
+): Promise<Layer> {
   return readLayer(runWithLayer(project, layer, location).layerFile(layer));
 }

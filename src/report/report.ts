@@ -76,13 +76,17 @@ ${htmlTable(years, {
   'Retail jobs': (row) => fixed(row.retail_jobs),
   'Other jobs': (row) => fixed(row.other_jobs),
 })}`;
-  if (short.length === 0) return markup`${totals}<p>Every jurisdiction reaches its total for ${years.at(-1)!.year}.</p>`;
+  if (short.length === 0)
+    return markup`${totals}<p>Every jurisdiction reaches its total for ${years.at(-1)!.year}.</p>`;
   return markup`${totals}<h2>Growth that fits nowhere by ${short[0].year}</h2>
 <p>It is not in the totals above, nor in any travel forecast.</p>
 ${htmlTable(short, { Jurisdiction: (row) => row.jurisdiction, Activity: (row) => title(row.activity), Unplaced: (row) => fixed(row.amount) })}`;
 }
 
-function page({ name, scenario, warnings }: { name: string; scenario: string; warnings: Problem[] }, body: Markup): string {
+function page(
+  { name, scenario, warnings }: { name: string; scenario: string; warnings: Problem[] },
+  body: Markup,
+): string {
   const warningList = markup`<h2>Warnings</h2><ul>${warnings.map((warning) => markup`<li>${describeProblem(warning)}</li>`)}</ul>`;
   return markup`<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
@@ -94,7 +98,10 @@ ${body}${warnings.length > 0 ? warningList : ''}
 }
 
 export function forecastReport(summary: ForecastRunSummary): string {
-  return page(summary, markup`<p>Scenario ${summary.scenario}, a land-use forecast for ${formatNumber(summary.zones)} zones.</p>${forecastSection(summary.forecast)}`);
+  return page(
+    summary,
+    markup`<p>Scenario ${summary.scenario}, a land-use forecast for ${formatNumber(summary.zones)} zones.</p>${forecastSection(summary.forecast)}`,
+  );
 }
 
 export function runReport(summary: RunSummary, units: DistanceUnit, counted: Counted[]): string {
@@ -112,7 +119,9 @@ export function runReport(summary: RunSummary, units: DistanceUnit, counted: Cou
     'Vehicle hours': fixed(summary.vht),
     'Hours of delay': fixed(summary.delay),
   };
-  return page(summary, markup`<p>Scenario ${summary.scenario}, an average weekday${summary.year ? ` in ${summary.year}` : ''}. ${formatNumber(summary.zones)} zones, ${summary.stations} external stations and ${formatNumber(summary.links)} links.</p>
+  return page(
+    summary,
+    markup`<p>Scenario ${summary.scenario}, an average weekday${summary.year ? ` in ${summary.year}` : ''}. ${formatNumber(summary.zones)} zones, ${summary.stations} external stations and ${formatNumber(summary.links)} links.</p>
 <dl>${Object.entries(headlines).map(([name, value]) => markup`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
 <h2>Trips by purpose</h2>
 <p>Home-based and non-home-based purposes count people; the others count vehicles. Minutes are door to door at free flow.</p>
@@ -144,5 +153,6 @@ ${htmlTable(summary.facilities, {
   [units === 'km' ? 'Mean km/h' : 'Mean mph']: (row) =>
     row.vht > 0 ? distance(row.vmt / row.vht, 1) : '–',
 })}
-${countsSection(summary, counted)}${summary.forecast ? forecastSection(summary.forecast) : ''}`);
+${countsSection(summary, counted)}${summary.forecast ? forecastSection(summary.forecast) : ''}`,
+  );
 }

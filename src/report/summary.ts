@@ -3,7 +3,13 @@ import type { CountFit } from '../calibration/count-fit.js';
 
 export interface ForecastSummary {
   /** The base year, then each period's end. */
-  years: { year: number; population: number; households: number; retail_jobs: number; other_jobs: number }[];
+  years: {
+    year: number;
+    population: number;
+    households: number;
+    retail_jobs: number;
+    other_jobs: number;
+  }[];
   /** How far a jurisdiction is short of its total in that year. */
   unplaced: { jurisdiction: string; year: number; activity: string; amount: number }[];
   /** Zones that end far denser than today. */

@@ -21,7 +21,17 @@ let compiled: WebAssembly.Module | undefined;
 let workspaces = 0;
 
 /** Where everything lies in the kernel's memory; `kernels/layout.ts` says what each part is. */
-function layOut(graph: RoutingGraph, hierarchy: Hierarchy, threads: number): { common: Record<string, number>; own: Record<string, number>[]; byStep: number[][]; byArc: number; bytes: number } {
+function layOut(
+  graph: RoutingGraph,
+  hierarchy: Hierarchy,
+  threads: number,
+): {
+  common: Record<string, number>;
+  own: Record<string, number>[];
+  byStep: number[][];
+  byArc: number;
+  bytes: number;
+} {
   const { nodeCount: nodes, tails, origins } = graph;
   const slots = 2 * hierarchy.edgeHead.length;
   let bytes = PAGE;

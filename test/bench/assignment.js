@@ -1,11 +1,9 @@
-// Times assignment on Chicago Regional beside plain Dijkstra, and beside tap-b if given its binary:
-//   npm run bench -- [--tap-b PATH] [--threads 2] [--quick]
+// Times assignment on Chicago Regional beside plain Dijkstra, and beside tap-b if given its binary.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { parseArgs } from 'node:util';
 import { gunzipSync } from 'node:zlib';
 import { readNetwork } from '../../dist/src/formats/read-network.js';
 import { assign, readMatrices } from '../../dist/src/index.js';
@@ -14,16 +12,9 @@ import { setZones } from '../../dist/src/project/steps/inputs.js';
 import { DijkstraRouter, ShortestPathTree } from '../../dist/src/routing/dijkstra.js';
 import { tripsOf } from '../../dist/src/routing/graph.js';
 import { routerFor } from '../../dist/src/routing/router.js';
+import { DATA, flags, medianSeconds, row, threads } from './measure.js';
 
-const { values: flags } = parseArgs({
-  options: {
-    'tap-b': { type: 'string' },
-    threads: { type: 'string', default: '2' },
-    quick: { type: 'boolean' },
-  },
-});
-const threads = Number(flags.threads);
-const data = (name) => resolve(process.env.DESIRELINE_DATA ?? '../shared/data', 'tntp', name);
+const data = (name) => join(DATA, 'tntp', name);
 const [NETWORK, DEMAND] = [
   data('ChicagoRegional_net.tntp'),
   data('ChicagoRegional_gravity_trips.tntp.gz'),
@@ -31,15 +22,6 @@ const [NETWORK, DEMAND] = [
 const [TOLL_FACTOR, DISTANCE_FACTOR] = [0.1, 0.25];
 const scratch = mkdtempSync(join(tmpdir(), 'desireline-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true }));
-
-function medianSeconds(runs, action) {
-  const times = Array.from({ length: runs }, (_, run) => {
-    const start = performance.now();
-    action(run);
-    return (performance.now() - start) / 1000;
-  });
-  return times.sort((a, b) => a - b)[runs >> 1];
-}
 
 /** A whole process: its seconds, its output, and its peak memory in MB where Linux tells it. */
 async function timed(command, args) {
@@ -84,16 +66,12 @@ const { graph, trips, costsFor } = await prepared(NETWORK, DEMAND);
 const tree = new ShortestPathTree(graph);
 tree.setCosts(costsFor(0));
 const pass = medianSeconds(3, () => graph.origins.forEach((origin) => tree.grow(origin)));
-const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
 const report = (name, { seconds, megabytes }, note = '') => {
   const passes =
     seconds < pass / 2 ? `1/${(pass / seconds).toFixed(0)}` : (seconds / pass).toFixed(1);
   row(name, seconds.toPrecision(3), passes, megabytes?.toFixed(0) ?? '', note);
 };
 
-console.log(
-  `${cpus()[0].model}, ${cpus().length} cores, Node ${process.version}, ${threads} threads\n`,
-);
 row('Chicago Regional', 'Seconds', 'Passes', 'Peak MB', 'Result');
 row('---', '---', '---', '---', '---');
 report('One pass of plain Dijkstra, one thread', { seconds: pass });

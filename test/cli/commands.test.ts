@@ -184,6 +184,6 @@ test('the package exports just what it promises', () => {
     encoding: 'utf8',
   });
   expect(stdout.trim()).toBe(
-    'InputError assign checkProject findPath readLayer readMatrices readRunLayer readTable runProject skim writeLayer writeMatrices writeTable',
+    'InputError allocateGrowth assign checkProject explainForecast findPath forecastProject readLayer readMatrices readRunLayer readTable runProject skim writeLayer writeMatrices writeTable',
   );
 });

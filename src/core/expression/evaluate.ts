@@ -115,7 +115,12 @@ class Evaluation {
     if (name === 'is_empty') return this.numbers(rows, (row) => +isEmpty(columns[0], row));
     if (FORMS.has(name)) requireComparable(args, columns);
     if (FORMS.has(name)) return this.equality(columns, rows, name === '!=');
-    const texts = columns.map(textsOf);
+    // Cells are trimmed, but a separator in quotes keeps its spaces.
+    const texts = columns.map((column, i) =>
+      name === 'concat' && args[i].kind === 'text' && !isNumeric(column)
+        ? column.values
+        : textsOf(column),
+    );
     const { apply } = TEXT_FUNCTIONS.get(name)!;
     const result = (row: number): string | number => apply(...texts.map((text) => text[row] ?? ''));
     return typeof apply('', '') === 'number'

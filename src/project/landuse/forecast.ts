@@ -8,7 +8,11 @@ import { frictionOf } from '../../landuse/accessibility.js';
 import { OTHER_JOBS, POPULATION, RETAIL_JOBS } from '../../landuse/activities.js';
 import { allocate, type AllocationInput, type Ledger } from '../../landuse/allocation.js';
 import { allocationWarnings, densityFlags, type Names } from '../../landuse/findings.js';
-import { baseHouseholds, householdForecaster, type Households } from '../../landuse/household-change.js';
+import {
+  baseHouseholds,
+  householdForecaster,
+  type Households,
+} from '../../landuse/household-change.js';
 import type { Project } from '../load/project.js';
 import type { LandUse } from './inputs.js';
 
@@ -26,12 +30,27 @@ export interface Forecast {
 }
 
 /** `times` is by period, among the zones alone. Periods on one network share one matrix. */
-export function runForecast({ zones, parameters }: Project, landUse: LandUse, times: Matrix[], warn: Warn): Forecast {
+export function runForecast(
+  { zones, parameters }: Project,
+  landUse: LandUse,
+  times: Matrix[],
+  warn: Warn,
+): Forecast {
   const { geography, base, land, controls, local, ratios } = landUse;
   const { friction_b: b, friction_c: c, density_flag } = parameters.land_use;
-  const frictions = new Map([...new Set(times)].map((matrix) => [matrix, frictionOf(matrix, { b, c })]));
+  const frictions = new Map(
+    [...new Set(times)].map((matrix) => [matrix, frictionOf(matrix, { b, c })]),
+  );
   const friction = times.map((matrix) => frictions.get(matrix)!);
-  const input = { years: controls.years, members: geography.members, base, capacity: land.capacity, controls: controls.totals, local, friction };
+  const input = {
+    years: controls.years,
+    members: geography.members,
+    base,
+    capacity: land.capacity,
+    controls: controls.totals,
+    local,
+    friction,
+  };
   const names = { zones: landUse.map.ids.ids, jurisdictions: geography.jurisdictions.names };
   const ledgers = allocate(input);
   allocationWarnings(input, ledgers, names).forEach((warning) => warn(warning));
@@ -43,24 +62,48 @@ export function runForecast({ zones, parameters }: Project, landUse: LandUse, ti
     warn({ message, remedy: 'Check their zoning and local input; density_flag marks them.' });
   }
   const householdsOf = householdForecaster(landUse.households);
-  const households = [baseHouseholds(landUse.households), ...ledgers.map((period, p) => householdsOf(period[POPULATION].end, ratios[p]))];
-  return { landUse, input, names, ledgers, households, acres, flags, amounts: [base, ...ledgers.map((period) => period.map(({ end }) => end))] };
+  const households = [
+    baseHouseholds(landUse.households),
+    ...ledgers.map((period, p) => householdsOf(period[POPULATION].end, ratios[p])),
+  ];
+  return {
+    landUse,
+    input,
+    names,
+    ledgers,
+    households,
+    acres,
+    flags,
+    amounts: [base, ...ledgers.map((period) => period.map(({ end }) => end))],
+  };
 }
 
 /**
  * The zones' mapped columns in a year, on a straight line between periods. Workers follow people, and
  * service and industrial jobs follow other jobs.
  */
-export function zonesInYear({ input: { years }, amounts, households }: Forecast, data: Table, year: number): Column[] {
-  const after = Math.max(1, years.findIndex((end) => end >= year));
+export function zonesInYear(
+  { input: { years }, amounts, households }: Forecast,
+  data: Table,
+  year: number,
+): Column[] {
+  const after = Math.max(
+    1,
+    years.findIndex((end) => end >= year),
+  );
   const share = (year - years[after - 1]) / (years[after] - years[after - 1]);
-  const inYear = (of: (index: number) => Float64Array): Float64Array => of(after - 1).map((value, zone) => value + share * (of(after)[zone] - value));
+  const inYear = (of: (index: number) => Float64Array): Float64Array =>
+    of(after - 1).map((value, zone) => value + share * (of(after)[zone] - value));
   const now = amounts[0].map((_, a) => inYear((index) => amounts[index][a]));
   const following = (name: string, a: number): Float64Array | undefined => {
     const today = findColumn(data, name)?.values as Float64Array | undefined;
     const [before, regional] = [amounts[0][a], today ? sum(today) / (sum(amounts[0][a]) || 1) : 0];
     // Growth takes the region's mix, so that a tiny base cannot set a large zone's.
-    return today?.map((value, zone) => (now[a][zone] < before[zone] ? (value * now[a][zone]) / before[zone] : value + regional * (now[a][zone] - before[zone])));
+    return today?.map((value, zone) =>
+      now[a][zone] < before[zone]
+        ? (value * now[a][zone]) / before[zone]
+        : value + regional * (now[a][zone] - before[zone]),
+    );
   };
   const columns = {
     population: now[POPULATION],
@@ -71,7 +114,10 @@ export function zonesInYear({ input: { years }, amounts, households }: Forecast,
     service_jobs: following('service_jobs', OTHER_JOBS),
     industrial_jobs: following('industrial_jobs', OTHER_JOBS),
     income: households[0].income && inYear((index) => households[index].income!),
-    vehicles_per_household: households[0].vehicles && inYear((index) => households[index].vehicles!),
+    vehicles_per_household:
+      households[0].vehicles && inYear((index) => households[index].vehicles!),
   };
-  return Object.entries(columns).flatMap(([name, values]) => (values ? [realColumn(name, values)] : []));
+  return Object.entries(columns).flatMap(([name, values]) =>
+    values ? [realColumn(name, values)] : [],
+  );
 }

@@ -29,16 +29,26 @@ export interface Geography {
 const WHOLLY = 0.95;
 const WHOLE_REGION = 'Region';
 
-function byOverlay({ problems }: LoadContext, map: ZoneMap, index: PatchIndex, names: (string | null)[], file: string, elsewhere?: string): { name: string; share: number }[] | undefined {
+function byOverlay(
+  { problems }: LoadContext,
+  map: ZoneMap,
+  index: PatchIndex,
+  names: (string | null)[],
+  file: string,
+  elsewhere?: string,
+): { name: string; share: number }[] | undefined {
   const found = map.ground.patches.map((patch) => {
     const shares = new Map<string, number>();
-    for (const [row, acres] of index.overlaps(patch)) shares.set(names[row] ?? '', (shares.get(names[row] ?? '') ?? 0) + acres / acresOf(patch));
+    for (const [row, acres] of index.overlaps(patch))
+      shares.set(names[row] ?? '', (shares.get(names[row] ?? '') ?? 0) + acres / acresOf(patch));
     const covered = sum([...shares.values()]);
-    if (elsewhere !== undefined) shares.set(elsewhere, (shares.get(elsewhere) ?? 0) + Math.max(0, 1 - covered));
+    if (elsewhere !== undefined)
+      shares.set(elsewhere, (shares.get(elsewhere) ?? 0) + Math.max(0, 1 - covered));
     return { covered, ranked: [...shares].sort((a, b) => b[1] - a[1] || a[0].localeCompare(b[0])) };
   });
   if (found.every(({ covered }) => covered === 0)) return undefined;
-  const zonesWhere = (test: (ranked: [string, number][]) => boolean): number[] => [...found.keys()].filter((zone) => test(found[zone].ranked));
+  const zonesWhere = (test: (ranked: [string, number][]) => boolean): number[] =>
+    [...found.keys()].filter((zone) => test(found[zone].ranked));
   const lost = zonesWhere((ranked) => ranked.length === 0);
   if (lost.length > 0) {
     const message = `No jurisdiction covers ${counted(lost.length, 'zone')}: ${listed(lost.map((zone) => map.ids.ids[zone]))}.`;
@@ -46,24 +56,39 @@ function byOverlay({ problems }: LoadContext, map: ZoneMap, index: PatchIndex, n
   }
   const straddling = zonesWhere((ranked) => ranked[0][1] < WHOLLY);
   if (straddling.length > 0) {
-    const described = straddling.map((zone) => `${map.ids.ids[zone]} (${formatNumber(100 * found[zone].ranked[0][1])}% in ${found[zone].ranked[0][0]})`);
+    const described = straddling.map(
+      (zone) =>
+        `${map.ids.ids[zone]} (${formatNumber(100 * found[zone].ranked[0][1])}% in ${found[zone].ranked[0][0]})`,
+    );
     const message = `${counted(straddling.length, 'zone')} straddle a boundary and went to the jurisdiction with the most of them: ${listed(described, 8)}.`;
     problems.warn({ file, message, remedy: "The forecast layer's share_inside has them all." });
   }
   return found.map(({ ranked }) => ({ name: ranked[0][0], share: Math.min(ranked[0][1], 1) }));
 }
 
-export async function loadGeography(context: LoadContext, landUse: LandUseSettings, zones: Zones, map: ZoneMap): Promise<Geography> {
+export async function loadGeography(
+  context: LoadContext,
+  landUse: LandUseSettings,
+  zones: Zones,
+  map: ZoneMap,
+): Promise<Geography> {
   const { settings, problems } = context;
   const [path, spec] = [['land_use', 'jurisdictions'], landUse.jurisdictions];
-  const ofZones = (name: string): (string | null)[] | undefined => findColumn(zones.data, name) && textsOf(findColumn(zones.data, name)!);
+  const ofZones = (name: string): (string | null)[] | undefined =>
+    findColumn(zones.data, name) && textsOf(findColumn(zones.data, name)!);
   const table = spec && (await openMapping(context, path, spec));
   const listedNames = table?.mapping.ids('name');
   if (table && !listedNames) throw new InputError(problems.errors);
   let [names, shareInside]: [(string | null)[] | undefined, number[]?] = [ofZones('jurisdiction')];
   if (!names) {
     if (!table?.geometries) {
-      throw new InputError(settings.problem(['land_use'], 'The zones have no jurisdiction.', 'Map `zones.columns.jurisdiction`, or give `jurisdictions` as polygons.'));
+      throw new InputError(
+        settings.problem(
+          ['land_use'],
+          'The zones have no jurisdiction.',
+          'Map `zones.columns.jurisdiction`, or give `jurisdictions` as polygons.',
+        ),
+      );
     }
     const { file } = table.mapping.table.origin!;
     const index = new PatchIndex(table.geometries.map((shape) => patchOf(map.plane, shape)));
@@ -72,24 +97,56 @@ export async function loadGeography(context: LoadContext, landUse: LandUseSettin
     [names, shareInside] = [found.map(({ name }) => name), found.map(({ share }) => share)];
   }
   const blank = zones.list.filter((_, zone) => !names[zone]).map(({ id }) => id);
-  if (blank.length > 0) throw new InputError(settings.problem(['zones', 'columns', 'jurisdiction'], `Zones ${listed(blank)} have no jurisdiction.`, 'Fill it in, or use coalesce().'));
+  if (blank.length > 0)
+    throw new InputError(
+      settings.problem(
+        ['zones', 'columns', 'jurisdiction'],
+        `Zones ${listed(blank)} have no jurisdiction.`,
+        'Fill it in, or use coalesce().',
+      ),
+    );
 
   const jurisdictions = new NameList();
-  for (const name of (names as string[]).toSorted((a, b) => a.localeCompare(b, 'en', { numeric: true }))) jurisdictions.add(name);
+  for (const name of (names as string[]).toSorted((a, b) =>
+    a.localeCompare(b, 'en', { numeric: true }),
+  ))
+    jurisdictions.add(name);
   const jurisdictionOf = names.map((name) => jurisdictions.indexOf(name));
   const members = membersOf(jurisdictionOf, jurisdictions.names.length);
   const attribute = (field: string, usual: (name: string) => string): string[] => {
     const [own, byZone] = [table?.mapping.ids(field), ofZones(field)];
     return jurisdictions.names.map((name, j) => {
       const stated = own?.filter((_, row) => jurisdictions.indexOf(listedNames![row]) === j) ?? [];
-      const values = [...new Set(stated.length > 0 ? stated : members[j].map((zone) => byZone?.[zone] ?? null))];
-      if (values.length === 1 && (values[0] !== null || (!own && !byZone))) return values[0] ?? usual(name);
-      const message = values.length > 1 ? `${name} is in more than one ${field}: ${listed(values.map(String))}.` : `${name} has no ${field}.`;
-      problems.error(settings.problem(spec ? path : ['zones', 'columns', field], message, values.length > 1 ? `Make a jurisdiction of each part, as in concat(CITY, ', ', COUNTY).` : 'Give it one.'));
+      const values = [
+        ...new Set(stated.length > 0 ? stated : members[j].map((zone) => byZone?.[zone] ?? null)),
+      ];
+      if (values.length === 1 && (values[0] !== null || (!own && !byZone)))
+        return values[0] ?? usual(name);
+      const message =
+        values.length > 1
+          ? `${name} is in more than one ${field}: ${listed(values.map(String))}.`
+          : `${name} has no ${field}.`;
+      problems.error(
+        settings.problem(
+          spec ? path : ['zones', 'columns', field],
+          message,
+          values.length > 1
+            ? `Make a jurisdiction of each part, as in concat(CITY, ', ', COUNTY).`
+            : 'Give it one.',
+        ),
+      );
       return values[0] ?? usual(name);
     });
   };
   const counties = new NameList();
   const countyOf = attribute('county', () => WHOLE_REGION).map((name) => counties.add(name));
-  return { jurisdictions, counties, jurisdictionOf, shareInside, members, countyOf, groupOf: attribute('group', (name) => name) };
+  return {
+    jurisdictions,
+    counties,
+    jurisdictionOf,
+    shareInside,
+    members,
+    countyOf,
+    groupOf: attribute('group', (name) => name),
+  };
 }

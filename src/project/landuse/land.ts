@@ -32,16 +32,25 @@ interface Rule {
   room: number[];
 }
 
-async function loadRules(context: LoadContext, spec: NonNullable<LandUseSettings['zoning_rules']>): Promise<{ codes: NameList; rules: Rule[]; file?: string }> {
+async function loadRules(
+  context: LoadContext,
+  spec: NonNullable<LandUseSettings['zoning_rules']>,
+): Promise<{ codes: NameList; rules: Rule[]; file?: string }> {
   const { mapping } = await openMapping(context, ['land_use', 'zoning_rules'], spec);
   const usual = context.parameters.values.land_use.per_acre;
   const names = mapping.ids('code') ?? [];
   mapping.ids('activity');
-  const activities = mapping.coded('activity', [...ACTIVITIES, 'none'], { population: ['residential'], retail_jobs: ['retail'], other_jobs: ['other'] });
+  const activities = mapping.coded('activity', [...ACTIVITIES, 'none'], {
+    population: ['residential'],
+    retail_jobs: ['retail'],
+    other_jobs: ['other'],
+  });
   // Columns with these very names need no mapping, and must not be passed over.
   const column = (field: string, most?: number): Float64Array | undefined => {
     const own = findColumn(mapping.table, field);
-    return mapping.has(field) || !own ? mapping.numbers(field, { optional: true, most }) : numbersOf(mapping.table, own);
+    return mapping.has(field) || !own
+      ? mapping.numbers(field, { optional: true, most })
+      : numbersOf(mapping.table, own);
   };
   const [shares, densities] = [column('share', 1), column('density')];
   const [codes, rules] = [new NameList(), [] as Rule[]];
@@ -49,62 +58,158 @@ async function loadRules(context: LoadContext, spec: NonNullable<LandUseSettings
     const rule = (rules[codes.add(name ?? '')] ??= { shares: [0, 0, 0], room: [0, 0, 0] });
     const a = ACTIVITIES.findIndex((activity) => activity === activities?.[row]);
     if (a < 0) return;
-    const [share, density] = [[shares?.[row], 1], [densities?.[row], usual[ACTIVITIES[a]]]].map(([given, otherwise]) => (given === undefined || Number.isNaN(given) ? otherwise! : given));
+    const [share, density] = [
+      [shares?.[row], 1],
+      [densities?.[row], usual[ACTIVITIES[a]]],
+    ].map(([given, otherwise]) =>
+      given === undefined || Number.isNaN(given) ? otherwise! : given,
+    );
     rule.shares[a] += share;
     rule.room[a] += share * density;
-    if (share < 0 || density < 0) mapping.refuse('code', [row], () => `${name} has a negative share or density`, 'Each must be 0 or more.');
-    if (sum(rule.shares) > 1.001) mapping.refuse('code', [row], () => `${name} has shares that sum to ${formatNumber(sum(rule.shares), 2)}`, 'Give each use of a mixed code its `share` of the land.');
+    if (share < 0 || density < 0)
+      mapping.refuse(
+        'code',
+        [row],
+        () => `${name} has a negative share or density`,
+        'Each must be 0 or more.',
+      );
+    if (sum(rule.shares) > 1.001)
+      mapping.refuse(
+        'code',
+        [row],
+        () => `${name} has shares that sum to ${formatNumber(sum(rule.shares), 2)}`,
+        'Give each use of a mixed code its `share` of the land.',
+      );
   });
   return { codes, rules, file: mapping.table.origin?.file };
 }
 
-async function fromZoning(context: LoadContext, landUse: LandUseSettings, map: ZoneMap): Promise<Land> {
+async function fromZoning(
+  context: LoadContext,
+  landUse: LandUseSettings,
+  map: ZoneMap,
+): Promise<Land> {
   const { settings, problems } = context;
-  if (!landUse.zoning_rules) throw new InputError(settings.problem(['land_use', 'zoning'], 'The zoning has no `zoning_rules`.', 'Add a table of code and activity.'));
+  if (!landUse.zoning_rules)
+    throw new InputError(
+      settings.problem(
+        ['land_use', 'zoning'],
+        'The zoning has no `zoning_rules`.',
+        'Add a table of code and activity.',
+      ),
+    );
   const { codes, rules, file } = await loadRules(context, landUse.zoning_rules);
-  const { mapping, geometries } = await openMapping(context, ['land_use', 'zoning'], landUse.zoning!);
+  const { mapping, geometries } = await openMapping(
+    context,
+    ['land_use', 'zoning'],
+    landUse.zoning!,
+  );
   const names = mapping.ids('code') ?? [];
-  const unknown = [...new Set(names)].filter((name) => name !== null && codes.indexOf(name) < 0) as string[];
+  const unknown = [...new Set(names)].filter(
+    (name) => name !== null && codes.indexOf(name) < 0,
+  ) as string[];
   if (unknown.length > 0) {
-    problems.error({ ...mapping.place(names.indexOf(unknown[0])), message: `These zoning codes are not in ${file}: ${unknown.map(quoted).join(', ')}.`, remedy: 'Add them, with the activity `none` if nothing may be built.' });
+    problems.error({
+      ...mapping.place(names.indexOf(unknown[0])),
+      message: `These zoning codes are not in ${file}: ${unknown.map(quoted).join(', ')}.`,
+      remedy: 'Add them, with the activity `none` if nothing may be built.',
+    });
   }
   const index = new PatchIndex((geometries ?? []).map((shape) => patchOf(map.plane, shape)));
   const { patches } = map.ground;
-  if (!patches.some((patch) => index.overlaps(patch).length > 0)) throw map.apart(mapping.table.origin?.file, geometries);
+  if (!patches.some((patch) => index.overlaps(patch).length > 0))
+    throw map.apart(mapping.table.origin?.file, geometries);
   const constraints = await loadConstraints(context, landUse, map);
   problems.throwIfAny();
 
   const zoning = { index, codes: names.map((name) => codes.names[codes.indexOf(name)]) };
   const lands = patches.map((patch, zone) => landOfZone(zone, patch, constraints, zoning));
-  const ruled = lands.map(({ parcels }, zone) => parcels.map((parcel) => ({ ...parcel, zone, ...rules[codes.indexOf(parcel.code)] })));
-  const byZone = (value: (parcel: (typeof ruled)[number][number]) => number): Float64Array => Float64Array.from(ruled, (parcels) => sum(parcels.map((parcel) => parcel.acres * value(parcel))));
+  const ruled = lands.map(({ parcels }, zone) =>
+    parcels.map((parcel) => ({ ...parcel, zone, ...rules[codes.indexOf(parcel.code)] })),
+  );
+  const byZone = (value: (parcel: (typeof ruled)[number][number]) => number): Float64Array =>
+    Float64Array.from(ruled, (parcels) =>
+      sum(parcels.map((parcel) => parcel.acres * value(parcel))),
+    );
   const usable = ruled.flat().filter(({ shares }) => sum(shares) > 0);
   const table = tableOf([
-    idColumn('zone', usable.map(({ zone }) => map.ids.ids[zone])),
-    textColumn('code', usable.map(({ code }) => code)),
-    realColumn('acres', usable.map(({ acres }) => acres)),
-    ...ACTIVITIES.map((activity, a) => realColumn(`${activity}_capacity`, usable.map(({ acres, room }) => acres * room[a]))),
+    idColumn(
+      'zone',
+      usable.map(({ zone }) => map.ids.ids[zone]),
+    ),
+    textColumn(
+      'code',
+      usable.map(({ code }) => code),
+    ),
+    realColumn(
+      'acres',
+      usable.map(({ acres }) => acres),
+    ),
+    ...ACTIVITIES.map((activity, a) =>
+      realColumn(
+        `${activity}_capacity`,
+        usable.map(({ acres, room }) => acres * room[a]),
+      ),
+    ),
   ]);
   return {
     acres: ACTIVITIES.map((_, a) => byZone(({ shares }) => shares[a])),
     capacity: ACTIVITIES.map((_, a) => byZone(({ room }) => room[a])),
     reasons: [
-      ...constraints.map(({ name }, c) => realColumn(`less_${name}`, lands.map(({ removed }) => removed[c]))),
-      realColumn('less_not_zoned_for_building', byZone(({ shares }) => Math.max(0, 1 - sum(shares))).map((acres, zone) => acres + lands[zone].unzoned)),
-      realColumn('less_slivers', lands.map(({ slivers }) => slivers)),
+      ...constraints.map(({ name }, c) =>
+        realColumn(
+          `less_${name}`,
+          lands.map(({ removed }) => removed[c]),
+        ),
+      ),
+      realColumn(
+        'less_not_zoned_for_building',
+        byZone(({ shares }) => Math.max(0, 1 - sum(shares))).map(
+          (acres, zone) => acres + lands[zone].unzoned,
+        ),
+      ),
+      realColumn(
+        'less_slivers',
+        lands.map(({ slivers }) => slivers),
+      ),
     ],
-    developable: { ...table, geometries: usable.map(({ pieces }) => shapeOf(map.plane, pieces)), crs: WGS84 },
+    developable: {
+      ...table,
+      geometries: usable.map(({ pieces }) => shapeOf(map.plane, pieces)),
+      crs: WGS84,
+    },
   };
 }
 
-export async function loadLand(context: LoadContext, landUse: LandUseSettings, zones: Zones, map: ZoneMap): Promise<Land> {
-  const given = ACRE_COLUMNS.map((name) => findColumn(zones.data, name)?.values as Float64Array | undefined);
-  const refusal = (message: string, remedy: string): InputError => new InputError(context.settings.problem(['land_use'], message, remedy));
-  if (landUse.zoning && given.some(Boolean)) throw refusal('Developable acres are given both as columns and by zoning.', 'Keep one.');
+export async function loadLand(
+  context: LoadContext,
+  landUse: LandUseSettings,
+  zones: Zones,
+  map: ZoneMap,
+): Promise<Land> {
+  const given = ACRE_COLUMNS.map(
+    (name) => findColumn(zones.data, name)?.values as Float64Array | undefined,
+  );
+  const refusal = (message: string, remedy: string): InputError =>
+    new InputError(context.settings.problem(['land_use'], message, remedy));
+  if (landUse.zoning && given.some(Boolean))
+    throw refusal('Developable acres are given both as columns and by zoning.', 'Keep one.');
   if (landUse.zoning) return fromZoning(context, landUse, map);
-  if (!given.every(Boolean)) throw refusal('There is no developable land.', `Give \`zoning\`, or map the zones' ${ACRE_COLUMNS.join(', ')}.`);
-  if (Object.keys(landUse.constraints).length > 0) throw refusal('Constraints apply to zoning polygons, not to acres given as columns.', 'Remove them, or give `zoning`.');
+  if (!given.every(Boolean))
+    throw refusal(
+      'There is no developable land.',
+      `Give \`zoning\`, or map the zones' ${ACRE_COLUMNS.join(', ')}.`,
+    );
+  if (Object.keys(landUse.constraints).length > 0)
+    throw refusal(
+      'Constraints apply to zoning polygons, not to acres given as columns.',
+      'Remove them, or give `zoning`.',
+    );
   const acres = given as Float64Array[];
   const rates = context.parameters.values.land_use.per_acre;
-  return { acres, capacity: acres.map((values, a) => values.map((value) => value * rates[ACTIVITIES[a]])), reasons: [] };
+  return {
+    acres,
+    capacity: acres.map((values, a) => values.map((value) => value * rates[ACTIVITIES[a]])),
+    reasons: [],
+  };
 }

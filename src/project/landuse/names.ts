@@ -18,7 +18,10 @@ export class NameList {
 
   /** What to say of a name that is not here. */
   unknown(kind: string, name: string | null): { message: string; remedy: string } {
-    return { message: `There is no ${kind} ${quoted(name ?? '')} among the zones.`, remedy: suggestion(name ?? '', this.names) };
+    return {
+      message: `There is no ${kind} ${quoted(name ?? '')} among the zones.`,
+      remedy: suggestion(name ?? '', this.names),
+    };
   }
 }
 

@@ -36,26 +36,46 @@ async function sumBlocks(context: LoadContext, map: ZoneMap): Promise<NamedTable
   const located = map.locate(mapping, geometries);
   const fields = Object.keys(spec.columns).filter((field) => field !== 'zone');
   const values = fields.map((field) => mapping.numbers(field) ?? new Float64Array(located.length));
-  const strays = mapping.rows.filter((row) => outsideShare(located[row]) > 0 && values.some((own) => own[row] > 0));
+  const strays = mapping.rows.filter(
+    (row) => outsideShare(located[row]) > 0 && values.some((own) => own[row] > 0),
+  );
   if (strays.length > 0) {
-    const lost = fields.map((field, f) => `${formatNumber(sum(strays.map((row) => values[f][row] * outsideShare(located[row]))))} ${field}`);
+    const lost = fields.map(
+      (field, f) =>
+        `${formatNumber(sum(strays.map((row) => values[f][row] * outsideShare(located[row]))))} ${field}`,
+    );
     context.problems.warn({
       file: mapping.table.origin?.file,
-      message: `${counted(strays.length, 'block')} lie wholly or partly outside the zones, and ${lost.join(', ')} with them: ${listed(strays.map((row) => mapping.place(row).at!), 5)}.`,
+      message: `${counted(strays.length, 'block')} lie wholly or partly outside the zones, and ${lost.join(', ')} with them: ${listed(
+        strays.map((row) => mapping.place(row).at!),
+        5,
+      )}.`,
       remedy: 'Leave out blocks beyond the region with a `filter`.',
     });
   }
-  const columns = fields.map((field, f) => realColumn(field, sumByZone(located, map.shapes.length, (row) => values[f][row])));
+  const columns = fields.map((field, f) =>
+    realColumn(
+      field,
+      sumByZone(located, map.shapes.length, (row) => values[f][row]),
+    ),
+  );
   return [{ name: 'blocks', table: tableOf(columns) }];
 }
 
 /** By zone: all jobs and retail jobs. */
-async function sumEmployers(context: LoadContext, section: 'employers' | 'special_employers', map: ZoneMap, strays: Stray[]): Promise<Float64Array[]> {
+async function sumEmployers(
+  context: LoadContext,
+  section: 'employers' | 'special_employers',
+  map: ZoneMap,
+  strays: Stray[],
+): Promise<Float64Array[]> {
   const spec = context.model.zones[section];
   if (!spec) return [0, 1].map(() => new Float64Array(map.shapes.length));
   const { mapping, geometries } = await openMapping(context, ['zones', section], spec);
   const located = map.locate(mapping, geometries);
-  const [jobs, retail] = [mapping.numbers('jobs'), mapping.numbers('retail', { most: 1 })].map((values) => values ?? new Float64Array(located.length));
+  const [jobs, retail] = [mapping.numbers('jobs'), mapping.numbers('retail', { most: 1 })].map(
+    (values) => values ?? new Float64Array(located.length),
+  );
   const names = mapping.texts('name');
   const outside = mapping.rows.filter((row) => outsideShare(located[row]) > 0);
   const file = mapping.table.origin!.file;
@@ -67,49 +87,116 @@ async function sumEmployers(context: LoadContext, section: 'employers' | 'specia
   }));
   for (const stray of own) strays.push(stray);
   if (own.length > 0) {
-    const which = listed(outside.map((row) => names?.[row] ?? mapping.place(row).at!), 5);
+    const which = listed(
+      outside.map((row) => names?.[row] ?? mapping.place(row).at!),
+      5,
+    );
     const message = `${counted(own.length, 'employer')} with ${formatNumber(sum(own.map((stray) => stray.jobs)))} jobs fall in no zone: ${which}.`;
     context.problems.warn({ file, message, remedy: 'The layer unlocated_employers lists them.' });
   }
-  return [(row: number) => jobs[row], (row: number) => jobs[row] * retail[row]].map((value) => sumByZone(located, map.shapes.length, value));
+  return [(row: number) => jobs[row], (row: number) => jobs[row] * retail[row]].map((value) =>
+    sumByZone(located, map.shapes.length, value),
+  );
 }
 
-async function workplaceFactors(context: LoadContext, zones: Scope, jobs: Float64Array): Promise<Float64Array> {
+async function workplaceFactors(
+  context: LoadContext,
+  zones: Scope,
+  jobs: Float64Array,
+): Promise<Float64Array> {
   const { model, settings } = context;
   const controls: (WorkplaceControl & { mapping: Mapping; row: number })[] = [];
   for (const [level, spec] of (model.zones.workplace_controls ?? []).entries()) {
     const path = ['zones', 'workplace_controls', level];
     const { mapping } = await openMapping(context, path, spec);
     const members = new Map<string, number[]>();
-    textsOf(new Formula(spec.on ?? model.zones.columns.id, settings, [...path, 'on']).run(zones)).forEach((key, zone) => {
+    textsOf(
+      new Formula(spec.on ?? model.zones.columns.id, settings, [...path, 'on']).run(zones),
+    ).forEach((key, zone) => {
       if (key !== null && !members.get(idKey(key))?.push(zone)) members.set(idKey(key), [zone]);
     });
     const [{ rows = [], ids = [] } = {}, totals] = [mapping.uniqueIds(), mapping.numbers('jobs')];
-    mapping.refuse('id', rows.filter((_, i) => !members.has(idKey(ids[i]))), (row) => `is ${ids[rows.indexOf(row)]}, which no zone belongs to`, 'Correct it or `on`, or leave the row out with a `filter`.');
-    rows.forEach((row, i) => totals && members.has(idKey(ids[i])) && controls.push({ zones: members.get(idKey(ids[i]))!, total: totals[row], mapping, row }));
+    mapping.refuse(
+      'id',
+      rows.filter((_, i) => !members.has(idKey(ids[i]))),
+      (row) => `is ${ids[rows.indexOf(row)]}, which no zone belongs to`,
+      'Correct it or `on`, or leave the row out with a `filter`.',
+    );
+    rows.forEach(
+      (row, i) =>
+        totals &&
+        members.has(idKey(ids[i])) &&
+        controls.push({ zones: members.get(idKey(ids[i]))!, total: totals[row], mapping, row }),
+    );
   }
   const { factors, faults } = controlFactors(jobs, controls);
   for (const { control, left } of faults) {
     const { mapping, row, total } = control as (typeof controls)[number];
-    const fault = left < 0 ? `${formatNumber(-left)} fewer than the smaller controls within it` : `but no employer is there to take ${formatNumber(left)} of them`;
-    mapping.refuse('jobs', [row], () => `is ${total}, ${fault}`, 'Correct it, add the employers, or leave the row out with a `filter`.');
+    const fault =
+      left < 0
+        ? `${formatNumber(-left)} fewer than the smaller controls within it`
+        : `but no employer is there to take ${formatNumber(left)} of them`;
+    mapping.refuse(
+      'jobs',
+      [row],
+      () => `is ${total}, ${fault}`,
+      'Correct it, add the employers, or leave the row out with a `filter`.',
+    );
   }
   return factors;
 }
 
 /** `ids` are by row of the zone table. */
-export async function loadBaseYear(context: LoadContext, { scope, geometries }: LoadedTable, ids: string[]): Promise<BaseYear> {
+export async function loadBaseYear(
+  context: LoadContext,
+  { scope, geometries }: LoadedTable,
+  ids: string[],
+): Promise<BaseYear> {
   const { employers, special_employers, workplace_controls } = context.model.zones;
   if (workplace_controls && !employers) {
-    throw new InputError(context.settings.problem(['zones', 'workplace_controls'], 'There are no `employers` to scale.', 'Add them.'));
+    throw new InputError(
+      context.settings.problem(
+        ['zones', 'workplace_controls'],
+        'There are no `employers` to scale.',
+        'Add them.',
+      ),
+    );
   }
-  const map = new ZoneMap(ids, geometries ?? ids.map(() => null), scope.tables[0].table.origin?.file);
+  const map = new ZoneMap(
+    ids,
+    geometries ?? ids.map(() => null),
+    scope.tables[0].table.origin?.file,
+  );
   const tables = await sumBlocks(context, map);
   if (!employers && !special_employers) return { tables };
   const strays: Stray[] = [];
-  const [listedJobs, special] = [await sumEmployers(context, 'employers', map, strays), await sumEmployers(context, 'special_employers', map, strays)];
+  const [listedJobs, special] = [
+    await sumEmployers(context, 'employers', map, strays),
+    await sumEmployers(context, 'special_employers', map, strays),
+  ];
   const factors = await workplaceFactors(context, scope, listedJobs[0]);
-  const columns = ['jobs', 'retail_jobs'].map((name, kind) => realColumn(name, factors.map((factor, zone) => factor * listedJobs[kind][zone] + special[kind][zone])));
-  const list = tableOf([textColumn('source', strays.map(({ source }) => source)), textColumn('name', strays.map(({ name }) => name)), realColumn('jobs', strays.map(({ jobs }) => jobs))]);
-  return { tables: [...tables, { name: 'employers', table: tableOf(columns) }], unlocated: { ...list, geometries: strays.map(({ shape }) => shape), crs: WGS84 } };
+  const columns = ['jobs', 'retail_jobs'].map((name, kind) =>
+    realColumn(
+      name,
+      factors.map((factor, zone) => factor * listedJobs[kind][zone] + special[kind][zone]),
+    ),
+  );
+  const list = tableOf([
+    textColumn(
+      'source',
+      strays.map(({ source }) => source),
+    ),
+    textColumn(
+      'name',
+      strays.map(({ name }) => name),
+    ),
+    realColumn(
+      'jobs',
+      strays.map(({ jobs }) => jobs),
+    ),
+  ]);
+  return {
+    tables: [...tables, { name: 'employers', table: tableOf(columns) }],
+    unlocated: { ...list, geometries: strays.map(({ shape }) => shape), crs: WGS84 },
+  };
 }

@@ -33,7 +33,12 @@ export class ZoneMap {
   }
 
   get ground(): { patches: Patch[]; index: PatchIndex } {
-    if (!this.shapes.some(isArea)) throw new InputError({ file: this.file, message: 'The zones are not polygons, so nothing can be laid over them.', remedy: 'Give zone polygons, or use columns.' });
+    if (!this.shapes.some(isArea))
+      throw new InputError({
+        file: this.file,
+        message: 'The zones are not polygons, so nothing can be laid over them.',
+        remedy: 'Give zone polygons, or use columns.',
+      });
     if (this.prepared) return this.prepared;
     const patches = this.shapes.map((shape) => patchOf(this.plane, shape));
     return (this.prepared = { patches, index: new PatchIndex(patches) });
@@ -42,28 +47,45 @@ export class ZoneMap {
   /** The error for a layer that covers none of the zones. */
   apart(file: string | undefined, shapes?: (Geometry | null)[]): InputError {
     const span = (all: (Geometry | null)[]): string => {
-      const [west, south, east, north] = (boundsOf(all) ?? [0, 0, 0, 0]).map((value) => formatNumber(value, 2));
+      const [west, south, east, north] = (boundsOf(all) ?? [0, 0, 0, 0]).map((value) =>
+        formatNumber(value, 2),
+      );
       return `${west}, ${south} to ${east}, ${north}`;
     };
     const where = shapes ? `: it spans ${span(shapes)} and they span ${span(this.shapes)}` : '';
-    return new InputError({ file, message: `It does not overlap the zones of ${this.file}${where}.`, remedy: "Check each file's `crs`, or leave it out." });
+    return new InputError({
+      file,
+      message: `It does not overlap the zones of ${this.file}${where}.`,
+      remedy: "Check each file's `crs`, or leave it out.",
+    });
   }
 
   /** By row. Shares sum to less than one for what lies outside every zone. */
   locate(mapping: Mapping, geometries?: (Geometry | null)[]): Shares[] {
     const named = mapping.texts('zone');
     const unknown = mapping.rows.filter((row) => named?.[row] && this.ids.indexOf(named[row]) < 0);
-    mapping.refuse('zone', unknown, (row) => `is ${named![row]}, which is not a zone`, 'Correct it, or leave the row out with a `filter`.');
+    mapping.refuse(
+      'zone',
+      unknown,
+      (row) => `is ${named![row]}, which is not a zone`,
+      'Correct it, or leave the row out with a `filter`.',
+    );
     const byShape = mapping.rows.filter((row) => !named?.[row]);
     if (!geometries && (named || !mapping.has('zone'))) {
-      mapping.refuse('zone', named ? byShape : byShape.slice(0, 1), () => 'is not given, and the row has no shape', 'Give its zone, or its coordinates.');
+      mapping.refuse(
+        'zone',
+        named ? byShape : byShape.slice(0, 1),
+        () => 'is not given, and the row has no shape',
+        'Give its zone, or its coordinates.',
+      );
     }
     const inShape = geometries && byShape.length > 0 ? this.shapeLocator() : (): Shares => [];
     const all = mapping.rows.map((row): Shares => {
       const zone = this.ids.indexOf(named?.[row] ?? null);
       return named?.[row] ? (zone >= 0 ? [[zone, 1]] : []) : inShape(geometries?.[row] ?? null);
     });
-    if (geometries && byShape.length === all.length && all.every((shares) => shares.length === 0)) throw this.apart(mapping.table.origin?.file, geometries);
+    if (geometries && byShape.length === all.length && all.every((shares) => shares.length === 0))
+      throw this.apart(mapping.table.origin?.file, geometries);
     return all;
   }
 
@@ -76,13 +98,18 @@ export class ZoneMap {
       if (patch.length === 0) {
         const point = shape && innerPoint(shape);
         // A point on an edge is in both zones, and goes to the first.
-        const holders = point ? nearby.find(point, { metres: 0 }).filter((i) => contains(areas[i].shape, point)) : [];
+        const holders = point
+          ? nearby.find(point, { metres: 0 }).filter((i) => contains(areas[i].shape, point))
+          : [];
         return holders.length > 0 ? [[areas[Math.min(...holders)].zone, 1]] : [];
       }
       const acres = acresOf(patch);
       const parts = index.overlaps(patch).filter(([, part]) => part > LEAST_SHARE * acres);
       const covered = sum(parts.map(([, part]) => part));
-      return parts.map(([zone, part]) => [zone, part / (covered > NEARLY_ALL * acres ? covered : acres)]);
+      return parts.map(([zone, part]) => [
+        zone,
+        part / (covered > NEARLY_ALL * acres ? covered : acres),
+      ]);
     };
   }
 }
@@ -93,8 +120,14 @@ export function outsideShare(shares: Shares): number {
 }
 
 /** By zone: the rows' values, each divided by its shares. */
-export function sumByZone(located: Shares[], zoneCount: number, value: (row: number) => number): Float64Array {
+export function sumByZone(
+  located: Shares[],
+  zoneCount: number,
+  value: (row: number) => number,
+): Float64Array {
   const totals = new Float64Array(zoneCount);
-  located.forEach((shares, row) => shares.forEach(([zone, share]) => (totals[zone] += share * value(row))));
+  located.forEach((shares, row) =>
+    shares.forEach(([zone, share]) => (totals[zone] += share * value(row))),
+  );
   return totals;
 }

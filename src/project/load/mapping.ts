@@ -198,7 +198,11 @@ export class Mapping {
 }
 
 /** Reads a table that model.yaml names. Its shapes, if it has any, are in WGS 84. */
-export async function openMapping(context: LoadContext, path: Path, spec: TableSettings): Promise<{ mapping: Mapping; geometries?: (Geometry | null)[] }> {
+export async function openMapping(
+  context: LoadContext,
+  path: Path,
+  spec: TableSettings,
+): Promise<{ mapping: Mapping; geometries?: (Geometry | null)[] }> {
   const { scope, geometries } = await loadTable(context, path, spec);
   return { mapping: new Mapping(context, path, spec, scope), geometries };
 }

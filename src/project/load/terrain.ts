@@ -26,7 +26,9 @@ export async function addGrades(
     pointsAlong(shape!, Math.max(1, Math.round(lineMetres(shape!) / STEP_METRES))),
   );
   const { Raster } = await import('../../../geo/raster.js');
-  const heights = await (await Raster.open(source.read(), source.file, spec.crs)).sample(lines.flat());
+  const heights = await (
+    await Raster.open(source.read(), source.file, spec.crs)
+  ).sample(lines.flat());
   const metres = METRES_IN[spec.units];
   const profiles = new Map<RoadLink, Profile>();
   let next = 0;

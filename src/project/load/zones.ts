@@ -15,6 +15,7 @@ import { compareIds } from '../../core/ids.js';
 import { requireZoneCount } from '../../core/matrix.js';
 import { METRES_PER_MILE, MILES_PER } from '../../core/units.js';
 import { ACRE_COLUMNS } from '../../landuse/activities.js';
+import { valueAt } from '../settings/settings.js';
 import type { LoadContext } from './context.js';
 import { Formula } from './formula.js';
 import { type Mapping, openMapping } from './mapping.js';
@@ -128,8 +129,11 @@ function mappedColumn(context: LoadContext, mapping: Mapping, field: string): Co
 }
 
 /** `replacing` holds a later year's columns, in id order. Whatever is worked out from them follows. */
-export async function loadZones(context: LoadContext, replacing: Column[] = []): Promise<Zones | undefined> {
-  const { model, parameters, problems } = context;
+export async function loadZones(
+  context: LoadContext,
+  replacing: Column[] = [],
+): Promise<Zones | undefined> {
+  const { model, settings, parameters, problems } = context;
   const { mapping, geometries } = await openMapping(context, ['zones'], model.zones);
   requireZoneCount(mapping.table.rowCount, mapping.table.origin?.file);
   const unique = mapping.uniqueIds();
@@ -137,17 +141,24 @@ export async function loadZones(context: LoadContext, replacing: Column[] = []):
   let unlocated: Layer | undefined;
   if (blocks || employers || special_employers || workplace_controls) {
     if (unique?.ids.length !== mapping.table.rowCount) return undefined;
-    const baseYear = await (await import('./base-year.js')).loadBaseYear(context, { scope: mapping.scope, geometries }, unique.ids);
+    const baseYear = await (
+      await import('./base-year.js')
+    ).loadBaseYear(context, { scope: mapping.scope, geometries }, unique.ids);
     mapping.scope.tables = [...mapping.scope.tables, ...baseYear.tables];
     unlocated = baseYear.unlocated;
   }
-  const order = [...(unique?.ids.keys() ?? [])].sort((a, b) => compareIds(unique!.ids[a], unique!.ids[b]));
+  const order = [...(unique?.ids.keys() ?? [])].sort((a, b) =>
+    compareIds(unique!.ids[a], unique!.ids[b]),
+  );
   const rows = order.map((position) => unique!.rows[position]);
   const zoneOfRow = new Int32Array(mapping.table.rowCount);
   rows.forEach((row, zone) => (zoneOfRow[row] = zone));
 
   const faultsBefore = problems.errors.length;
-  const fields = Object.keys(model.zones.columns).filter((field) => !DESCRIPTIVE.includes(field));
+  // In the order written, since each may use those above it.
+  const fields = Object.keys(valueAt(settings.tree, ['zones', 'columns']) as object).filter(
+    (field) => mapping.has(field) && !DESCRIPTIVE.includes(field),
+  );
   // Retail jobs are forecast even where the preset supplied today's.
   if (replacing.length > 0 && !mapping.has('retail_jobs')) fields.push('retail_jobs');
   const columns = fields.flatMap((field) => {

@@ -49,19 +49,43 @@ export class Job {
 
   /** The warnings so far, with paths from the project. */
   warnings({ files }: Project): Problem[] {
-    return this.problems.warnings.map((warning) => ({ ...warning, file: warning.file && files.shortName(warning.file) }));
+    return this.problems.warnings.map((warning) => ({
+      ...warning,
+      file: warning.file && files.shortName(warning.file),
+    }));
   }
 
-  async write(target: string, project: Project, { kind, layers, matrices = {}, summary, report }: Results): Promise<void> {
+  async write(
+    target: string,
+    project: Project,
+    { kind, layers, matrices = {}, summary, report }: Results,
+  ): Promise<void> {
     const { scenario, model, parameters, files, zones, backdrop } = project;
-    const all = [...layers, ...backdrop, ...(zones.unlocated ? [['unlocated_employers', zones.unlocated] as const] : [])];
+    const all = [
+      ...layers,
+      ...backdrop,
+      ...(zones.unlocated ? [['unlocated_employers', zones.unlocated] as const] : []),
+    ];
     this.options.onProgress?.({ step: 'Writing results', fraction: 0 });
     await replaceFolder(target, async (staging) => {
       for (const [name, layer] of all) await writeLayer(join(staging, `${name}.fgb`), layer);
-      for (const [name, set] of Object.entries(matrices)) await writeMatrices(join(staging, name), set);
+      for (const [name, set] of Object.entries(matrices))
+        await writeMatrices(join(staging, name), set);
       const manifest: Manifest = {
-        ...{ format: RUN_FORMAT, version: VERSION, kind, scenario, finished: new Date().toISOString() },
-        ...{ inputs: files.hashes, model, parameters, layers: all.map(([name]) => name), timings: this.timings },
+        ...{
+          format: RUN_FORMAT,
+          version: VERSION,
+          kind,
+          scenario,
+          finished: new Date().toISOString(),
+        },
+        ...{
+          inputs: files.hashes,
+          model,
+          parameters,
+          layers: all.map(([name]) => name),
+          timings: this.timings,
+        },
       };
       writeFileSync(join(staging, 'report.html'), report);
       for (const [name, content] of Object.entries({ summary, manifest })) {
@@ -73,7 +97,16 @@ export class Job {
 
 /** A run replaces its whole folder, so it must never be pointed at other files. */
 export function requireReplaceable(folder: string): void {
-  if (!existsSync(folder) || existsSync(join(folder, 'manifest.json')) || readdirSync(folder).length === 0) return;
+  if (
+    !existsSync(folder) ||
+    existsSync(join(folder, 'manifest.json')) ||
+    readdirSync(folder).length === 0
+  )
+    return;
   const message = 'This folder holds other files than a run, and a run would replace them.';
-  throw new InputError({ file: folder, message, remedy: 'Move it, or choose another place with --runs.' });
+  throw new InputError({
+    file: folder,
+    message,
+    remedy: 'Move it, or choose another place with --runs.',
+  });
 }

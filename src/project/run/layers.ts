@@ -62,32 +62,36 @@ export function minutesOn(link: LoadedLink): number {
   return sum(link.volumes.map((volume, p) => volume * link.times[p]));
 }
 
-const idColumns = (links: RoadLink[]): Column[] => [    idColumn(
-      'link_id',
-      links.map((link) => link.id),
-    ),
-    idColumn(
-      'from',
-      links.map((link) => link.from.id),
-    ),
-    idColumn(
-      'to',
-      links.map((link) => link.to.id),
-    ),
+const idColumns = (links: RoadLink[]): Column[] => [
+  idColumn(
+    'link_id',
+    links.map((link) => link.id),
+  ),
+  idColumn(
+    'from',
+    links.map((link) => link.from.id),
+  ),
+  idColumn(
+    'to',
+    links.map((link) => link.to.id),
+  ),
 ];
 
-const nameColumns = (links: RoadLink[]): Column[] => [    textColumn(
-      'name',
-      links.map((link) => link.name),
-    ),
-    textColumn(
-      'facility',
-      links.map((link) => link.facility),
-    ),
+const nameColumns = (links: RoadLink[]): Column[] => [
+  textColumn(
+    'name',
+    links.map((link) => link.name),
+  ),
+  textColumn(
+    'facility',
+    links.map((link) => link.facility),
+  ),
 ];
 
 function lineLayer(links: RoadLink[], columns: Column[]): Layer {
-  const geometries = links.map(({ shape }): Geometry | null => shape ? { type: 'LineString', coordinates: shape } : null);
+  const geometries = links.map(({ shape }): Geometry | null =>
+    shape ? { type: 'LineString', coordinates: shape } : null,
+  );
   return { ...tableOf(columns), geometries, crs: WGS84 };
 }
 

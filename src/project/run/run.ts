@@ -15,15 +15,31 @@ import { linksLayer, loadedLinks, turnsLayer, zonesLayer } from './layers.js';
 import { forecastOf, prepare, projectInYear } from './scenario.js';
 import { summarise } from './summarise.js';
 
-function matricesOf({ network, parameters, model }: Project, skims: Skims, demand: Demand, { selections }: Highway): Record<string, MatrixSet> {
+function matricesOf(
+  { network, parameters, model }: Project,
+  skims: Skims,
+  demand: Demand,
+  { selections }: Highway,
+): Record<string, MatrixSet> {
   const zones = network.centroids.map(({ zone }) => zone);
-  const reachable = (skim: Matrix, unit: number): Matrix => skim.map((value) => (value < Infinity ? value / unit : NaN));
+  const reachable = (skim: Matrix, unit: number): Matrix =>
+    skim.map((value) => (value < Infinity ? value / unit : NaN));
   const trips = Object.keys(parameters.periods).flatMap((period, p) =>
-    Object.keys(parameters.classes).map((name, c) => [`${period}_${name}`, demand.vehicles[p][c]] as const),
+    Object.keys(parameters.classes).map(
+      (name, c) => [`${period}_${name}`, demand.vehicles[p][c]] as const,
+    ),
   );
-  const selected = [...selections].map(([name, selection]) => [`select_${name}`, selection.trips] as const);
+  const selected = [...selections].map(
+    ([name, selection]) => [`select_${name}`, selection.trips] as const,
+  );
   return {
-    'skims.omx': { zones, matrices: new Map([['time', reachable(skims.time, 1)], ['distance', reachable(skims.distance, MILES_PER[model.units])]]) },
+    'skims.omx': {
+      zones,
+      matrices: new Map([
+        ['time', reachable(skims.time, 1)],
+        ['distance', reachable(skims.distance, MILES_PER[model.units])],
+      ]),
+    },
     'trips.omx': { zones, matrices: new Map([...trips, ...selected]) },
   };
 }
@@ -33,31 +49,55 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
   const { scenario = 'base', onProgress, threads } = options;
   const job = new Job(options);
   const { problems } = job;
-  const prepared = await job.step('Reading inputs', () => prepare(folder, scenario, problems, 'if future'));
+  const prepared = await job.step('Reading inputs', () =>
+    prepare(folder, scenario, problems, 'if future'),
+  );
   if (!prepared) throw new InputError(problems.errors);
   const target = join(runsFolder(folder, options), scenario);
   requireReplaceable(target);
-  const forecast = prepared.landUse && (await job.step('Forecasting land use', () => forecastOf(prepared, problems, threads)));
-  const project = forecast ? await job.step(`Moving to ${prepared.project.model.year}`, () => projectInYear(prepared.project, forecast, problems)) : prepared.project;
+  const forecast =
+    prepared.landUse &&
+    (await job.step('Forecasting land use', () => forecastOf(prepared, problems, threads)));
+  const project = forecast
+    ? await job.step(`Moving to ${prepared.project.model.year}`, () =>
+        projectInYear(prepared.project, forecast, problems),
+      )
+    : prepared.project;
 
   const highway = new Highway(project, threads);
   const skims = await job.step('Finding paths', () => highway.skims());
-  const demand = await job.step('Distributing trips', () => runDemand(project, skims, problems.warn, onProgress));
+  const demand = await job.step('Distributing trips', () =>
+    runDemand(project, skims, problems.warn, onProgress),
+  );
   const periods: PeriodResult[] = [];
   for (const [p, period] of Object.keys(project.parameters.periods).entries()) {
-    periods.push(await job.step(`Assigning ${period}`, () => highway.assign(p, demand.vehicles[p], problems.warn, onProgress)));
+    periods.push(
+      await job.step(`Assigning ${period}`, () =>
+        highway.assign(p, demand.vehicles[p], problems.warn, onProgress),
+      ),
+    );
   }
 
   const links = loadedLinks(project, highway, periods);
-  const summary = { ...summarise(project, demand, periods, links, job.warnings(project)), forecast: forecast && summariseForecast(forecast) };
-  const layers: [string, Layer][] = [['links', linksLayer(project, links)], ['zones', zonesLayer(project, demand.purposes)]];
+  const summary = {
+    ...summarise(project, demand, periods, links, job.warnings(project)),
+    forecast: forecast && summariseForecast(forecast),
+  };
+  const layers: [string, Layer][] = [
+    ['links', linksLayer(project, links)],
+    ['zones', zonesLayer(project, demand.purposes)],
+  ];
   if (project.model.outputs.junctions) layers.push(['turns', turnsLayer(project, periods)]);
   await job.write(target, project, {
     kind: 'travel',
     layers: [...layers, ...(forecast ? forecastLayers(forecast) : [])],
     matrices: matricesOf(project, skims, demand, highway),
     summary,
-    report: runReport(summary, project.model.units, links.filter((link) => link.count > 0)),
+    report: runReport(
+      summary,
+      project.model.units,
+      links.filter((link) => link.count > 0),
+    ),
   });
   return summary;
 }

@@ -23,30 +23,62 @@ function isFuture({ model }: Project): boolean {
   return model.year !== undefined && model.year !== model.land_use?.base_year;
 }
 
-async function networksByPeriod(project: Project, years: number[], problems: Problems): Promise<Project[] | undefined> {
+async function networksByPeriod(
+  project: Project,
+  years: number[],
+  problems: Problems,
+): Promise<Project[] | undefined> {
   const { settings, model, files, scenario } = project;
-  const openings = Object.entries(model.land_use!.networks).sort(([a], [b]) => Number(a) - Number(b));
+  const openings = Object.entries(model.land_use!.networks).sort(
+    ([a], [b]) => Number(a) - Number(b),
+  );
   // The scenario's own new roads are not there from the start, so the first periods use the base's.
-  const changesRoads = scenario !== 'base' && ROAD_SETTINGS.some((key) => key in settings.layers.at(-1)!.tree);
-  const loaded = new Map<string, Project | undefined>([[scenario, project], ...(changesRoads ? [] : [['base', project] as const])]);
+  const changesRoads =
+    scenario !== 'base' && ROAD_SETTINGS.some((key) => key in settings.layers.at(-1)!.tree);
+  const loaded = new Map<string, Project | undefined>([
+    [scenario, project],
+    ...(changesRoads ? [] : [['base', project] as const]),
+  ]);
   for (const [year, name] of [['', 'base'], ...openings]) {
     if (!loaded.has(name)) loaded.set(name, await loadProject(files.folder, name, problems));
     const other = loaded.get(name);
     if (!other) return undefined;
     Object.assign(files.hashes, other.files.hashes);
-    if (other.zones.list.map(({ id }) => id).join() === project.zones.list.map(({ id }) => id).join()) continue;
-    throw new InputError(settings.problem(['land_use', 'networks', year], `The scenario ${name} has other zones, so its times cannot be used.`, 'Give them the same zones.'));
+    if (
+      other.zones.list.map(({ id }) => id).join() === project.zones.list.map(({ id }) => id).join()
+    )
+      continue;
+    throw new InputError(
+      settings.problem(
+        ['land_use', 'networks', year],
+        `The scenario ${name} has other zones, so its times cannot be used.`,
+        'Give them the same zones.',
+      ),
+    );
   }
-  return years.slice(0, -1).map((start) => loaded.get(openings.findLast(([year]) => Number(year) <= start)?.[1] ?? 'base')!);
+  return years
+    .slice(0, -1)
+    .map((start) =>
+      loaded.get(openings.findLast(([year]) => Number(year) <= start)?.[1] ?? 'base')!,
+    );
 }
 
 /** Reads the scenario, and its land use if `wanted` says so. Undefined if anything has an error. */
-export async function prepare(folder: string, scenario: string, problems: Problems, wanted: 'always' | 'if future'): Promise<Prepared | undefined> {
+export async function prepare(
+  folder: string,
+  scenario: string,
+  problems: Problems,
+  wanted: 'always' | 'if future',
+): Promise<Prepared | undefined> {
   let landUse: LandUse | undefined;
   const project = await loadProject(folder, scenario, problems, {
     async alsoLoad(context, zones) {
       const { land_use, year } = context.model;
-      if (!land_use || (wanted === 'if future' && (year ?? land_use.base_year) === land_use.base_year)) return;
+      if (
+        !land_use ||
+        (wanted === 'if future' && (year ?? land_use.base_year) === land_use.base_year)
+      )
+        return;
       landUse = await (await import('../landuse/inputs.js')).loadLandUse(context, land_use, zones);
     },
   });
@@ -54,11 +86,21 @@ export async function prepare(folder: string, scenario: string, problems: Proble
   const { year } = project.model;
   const years = landUse?.controls.years ?? [];
   if (isFuture(project) && !(year! > years[0] && year! <= years.at(-1)!)) {
-    const cause = landUse ? `the forecast has controls only for ${listed(years)}` : 'there is no `land_use` to forecast it from';
-    problems.error(project.settings.problem(['year'], `The year is ${year}, but ${cause}.`, landUse ? 'Add controls that reach it.' : 'Add one, or leave out `year`.'));
+    const cause = landUse
+      ? `the forecast has controls only for ${listed(years)}`
+      : 'there is no `land_use` to forecast it from';
+    problems.error(
+      project.settings.problem(
+        ['year'],
+        `The year is ${year}, but ${cause}.`,
+        landUse ? 'Add controls that reach it.' : 'Add one, or leave out `year`.',
+      ),
+    );
     return undefined;
   }
-  const networks = landUse ? await problems.attempt(() => networksByPeriod(project, years, problems)) : [];
+  const networks = landUse
+    ? await problems.attempt(() => networksByPeriod(project, years, problems))
+    : [];
   return networks && { project, landUse, networks };
 }
 
@@ -67,21 +109,45 @@ function zoneTimes(project: Project, threads?: number): Matrix {
   const { time } = new Highway(project, threads).skims();
   const [size, all] = [project.zones.list.length, project.network.centroids.length];
   const times = new Float64Array(size * size);
-  for (let zone = 0; zone < size; zone++) times.set(time.subarray(zone * all, zone * all + size), zone * size);
+  for (let zone = 0; zone < size; zone++)
+    times.set(time.subarray(zone * all, zone * all + size), zone * size);
   return times;
 }
 
-export function forecastOf({ project, landUse, networks }: Prepared, problems: Problems, threads?: number): Forecast {
-  const times = new Map([...new Set(networks)].map((network) => [network, zoneTimes(network, threads)]));
-  return runForecast(project, landUse!, networks.map((network) => times.get(network)!), problems.warn);
+export function forecastOf(
+  { project, landUse, networks }: Prepared,
+  problems: Problems,
+  threads?: number,
+): Forecast {
+  const times = new Map(
+    [...new Set(networks)].map((network) => [network, zoneTimes(network, threads)]),
+  );
+  return runForecast(
+    project,
+    landUse!,
+    networks.map((network) => times.get(network)!),
+    problems.warn,
+  );
 }
 
 /** The project again with the year's zones, whose densities may change area types and so speeds. */
-export async function projectInYear({ files, scenario, zones, model, settings }: Project, forecast: Forecast, problems: Problems): Promise<Project> {
+export async function projectInYear(
+  { files, scenario, zones, model, settings }: Project,
+  forecast: Forecast,
+  problems: Problems,
+): Promise<Project> {
   if (model.externals && scenario !== 'base' && !('externals' in settings.layers.at(-1)!.tree)) {
-    problems.warn(settings.problem(['year'], `The external stations keep their base-year volumes in ${model.year}.`, 'Give the scenario its own `externals.columns.volume`.'));
+    problems.warn(
+      settings.problem(
+        ['year'],
+        `The external stations keep their base-year volumes in ${model.year}.`,
+        'Give the scenario its own `externals.columns.volume`.',
+      ),
+    );
   }
-  const future = await loadProject(files.folder, scenario, problems, { replacing: zonesInYear(forecast, zones.data, model.year!) });
+  const future = await loadProject(files.folder, scenario, problems, {
+    replacing: zonesInYear(forecast, zones.data, model.year!),
+  });
   if (!future) throw new InputError(problems.errors);
   Object.assign(future.files.hashes, files.hashes);
   return future;
@@ -97,9 +163,16 @@ export interface CheckResult {
 }
 
 /** Lists every problem in a project's inputs, without running it. */
-export async function checkProject(folder: string, options: { scenario?: string } = {}): Promise<CheckResult> {
+export async function checkProject(
+  folder: string,
+  options: { scenario?: string } = {},
+): Promise<CheckResult> {
   const problems = new Problems();
   const { project } = (await prepare(folder, options.scenario ?? 'base', problems, 'always')) ?? {};
-  const size = project && { zones: project.zones.list.length, stations: project.externals.list.length, links: project.network.graph.getLinkCount() };
+  const size = project && {
+    zones: project.zones.list.length,
+    stations: project.externals.list.length,
+    links: project.network.graph.getLinkCount(),
+  };
   return { ok: project !== undefined, errors: problems.errors, warnings: problems.warnings, size };
 }

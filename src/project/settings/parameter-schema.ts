@@ -50,7 +50,14 @@ export const parameterSchema = group({
     per_acre: group({ population: notNegative, retail_jobs: notNegative, other_jobs: notNegative }),
     density_flag: z.number().min(1),
   }),
-  job_rates: named(group({ activity: z.enum(['retail_jobs', 'other_jobs']), square_feet_per_job: positive, jobs_per_acre: positive, source })),
+  job_rates: named(
+    group({
+      activity: z.enum(['retail_jobs', 'other_jobs']),
+      square_feet_per_job: positive,
+      jobs_per_acre: positive,
+      source,
+    }),
+  ),
   zone_defaults: named(group({ value: expression, source })),
   purposes: named(
     group({

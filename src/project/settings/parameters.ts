@@ -182,7 +182,9 @@ function requireKnownRemovals(before: Tree, overrides: SettingsLayer, path: stri
 
 /** For allocation with no project. */
 export function landUseDefaults(): Parameters['land_use'] {
-  return parameterSchema.shape.land_use.parse(readYamlLayer(packagePath('data', 'presets', 'basic', 'preset.yaml')).tree.land_use);
+  return parameterSchema.shape.land_use.parse(
+    readYamlLayer(packagePath('data', 'presets', 'basic', 'preset.yaml')).tree.land_use,
+  );
 }
 
 export interface ParameterSet {

@@ -2,7 +2,14 @@
 import { numbersOf, requireColumn, rowsWhere, textsOf } from '../../../base/columns.js';
 import { InputError, Problems, type Warn } from '../../../base/errors.js';
 import { openSource } from '../../../base/source.js';
-import { findColumn, integerColumn, placeOf, realColumn, type Table, tableOf } from '../../../base/table.js';
+import {
+  findColumn,
+  integerColumn,
+  placeOf,
+  realColumn,
+  type Table,
+  tableOf,
+} from '../../../base/table.js';
 import { counted, listed, nameKey, suggestion } from '../../../base/words.js';
 import { idColumn, IdIndex } from '../../core/ids.js';
 import { type Matrix, requireZoneCount, sum } from '../../core/matrix.js';
@@ -11,7 +18,13 @@ import { readMatrixSource, readSource, readTable } from '../../formats/read.js';
 import { frictionOf } from '../../landuse/accessibility.js';
 import { ACRE_COLUMNS, ACTIVITIES } from '../../landuse/activities.js';
 import { allocate, type LocalInput } from '../../landuse/allocation.js';
-import { allocationWarnings, baseMismatch, ledgerTable, type Unplaced, unplacedGrowth } from '../../landuse/findings.js';
+import {
+  allocationWarnings,
+  baseMismatch,
+  ledgerTable,
+  type Unplaced,
+  unplacedGrowth,
+} from '../../landuse/findings.js';
 import { membersOf, NameList } from '../landuse/names.js';
 import { missingYears, type Series } from '../landuse/series.js';
 import { landUseDefaults } from '../settings/parameters.js';
@@ -51,31 +64,56 @@ class Checked {
     private readonly problems: Problems,
   ) {}
 
-  refuse(test: (row: number) => unknown, fault: (row: number) => { message: string; remedy: string }): void {
-    this.problems.each(rowsWhere(this.table.rowCount, (row) => Boolean(test(row))), (row) => ({ ...placeOf(this.table, row), ...fault(row) }));
+  refuse(
+    test: (row: number) => unknown,
+    fault: (row: number) => { message: string; remedy: string },
+  ): void {
+    this.problems.each(
+      rowsWhere(this.table.rowCount, (row) => Boolean(test(row))),
+      (row) => ({ ...placeOf(this.table, row), ...fault(row) }),
+    );
   }
 
   texts(name: string): string[] {
     const values = textsOf(requireColumn(this.table, name));
-    this.refuse((row) => values[row] === null, () => ({ message: `${name} is empty.`, remedy: 'Fill it in.' }));
+    this.refuse(
+      (row) => values[row] === null,
+      () => ({ message: `${name} is empty.`, remedy: 'Fill it in.' }),
+    );
     return values.map((value) => value ?? '');
   }
 
   amounts(name: string): Float64Array {
     const values = numbersOf(this.table, requireColumn(this.table, name));
-    this.refuse((row) => !(values[row] >= 0), (row) => ({ message: `${name} is ${Number.isNaN(values[row]) ? 'empty' : values[row]}.`, remedy: 'It must be 0 or more.' }));
+    this.refuse(
+      (row) => !(values[row] >= 0),
+      (row) => ({
+        message: `${name} is ${Number.isNaN(values[row]) ? 'empty' : values[row]}.`,
+        remedy: 'It must be 0 or more.',
+      }),
+    );
     return values;
   }
 }
 
 /** By activity, then by jurisdiction. */
-function readControls(controls: Checked, jurisdictions: NameList): { years: number[]; series: Series[][] } {
+function readControls(
+  controls: Checked,
+  jurisdictions: NameList,
+): { years: number[]; series: Series[][] } {
   const [names, years] = [controls.texts('jurisdiction'), controls.amounts('year')];
   const owners = names.map((name) => jurisdictions.indexOf(name));
-  controls.refuse((row) => owners[row] < 0 && names.indexOf(names[row]) === row, (row) => jurisdictions.unknown('jurisdiction', names[row]));
+  controls.refuse(
+    (row) => owners[row] < 0 && names.indexOf(names[row]) === row,
+    (row) => jurisdictions.unknown('jurisdiction', names[row]),
+  );
   const seen = new Set<string>();
-  const isRepeat = (row: number): boolean => owners[row] >= 0 && seen.size === seen.add(`${owners[row]} ${years[row]}`).size;
-  controls.refuse(isRepeat, (row) => ({ message: `${names[row]} has ${years[row]} twice.`, remedy: 'Keep one row.' }));
+  const isRepeat = (row: number): boolean =>
+    owners[row] >= 0 && seen.size === seen.add(`${owners[row]} ${years[row]}`).size;
+  controls.refuse(isRepeat, (row) => ({
+    message: `${names[row]} has ${years[row]} twice.`,
+    remedy: 'Keep one row.',
+  }));
   const series = ACTIVITIES.map((activity) => {
     const all = jurisdictions.names.map((): Series => new Map());
     controls.amounts(activity).forEach((value, row) => all[owners[row]]?.set(years[row], value));
@@ -87,42 +125,87 @@ function readControls(controls: Checked, jurisdictions: NameList): { years: numb
 function readLocal(local: Checked, zones: IdIndex): LocalInput[] {
   const { table } = local;
   const [ids, years] = [local.texts('zone'), local.amounts('year')];
-  local.refuse((row) => ids[row] && zones.indexOf(ids[row]) < 0, (row) => ({ message: `Zone ${ids[row]} is unknown.`, remedy: 'Correct it, or add it to the zones.' }));
-  const strangers = table.columns.filter(({ name }) => !['zone', 'year', 'name', ...ACTIVITIES].includes(nameKey(name)));
+  local.refuse(
+    (row) => ids[row] && zones.indexOf(ids[row]) < 0,
+    (row) => ({
+      message: `Zone ${ids[row]} is unknown.`,
+      remedy: 'Correct it, or add it to the zones.',
+    }),
+  );
+  const strangers = table.columns.filter(
+    ({ name }) => !['zone', 'year', 'name', ...ACTIVITIES].includes(nameKey(name)),
+  );
   // An activity may be left out, but not while another column might be it under a wrong name.
-  const columns = ACTIVITIES.map((activity) => (strangers.length > 0 ? requireColumn(table, activity) : findColumn(table, activity)));
+  const columns = ACTIVITIES.map((activity) =>
+    strangers.length > 0 ? requireColumn(table, activity) : findColumn(table, activity),
+  );
   const values = columns.map((column) => column && numbersOf(table, column));
   const names = findColumn(table, 'name') && textsOf(findColumn(table, 'name')!);
-  return ids.map((id, row) => ({ zone: zones.indexOf(id), year: years[row], amounts: values.map((own) => own?.[row] || 0), name: names?.[row] ?? undefined }));
+  return ids.map((id, row) => ({
+    zone: zones.indexOf(id),
+    year: years[row],
+    amounts: values.map((own) => own?.[row] || 0),
+    name: names?.[row] ?? undefined,
+  }));
 }
 
 /** Among the zones, in their order. The file may have others too, such as stations. */
-async function readTimes({ times: path, matrix, mapping, decimal, warn }: AllocateOptions, zones: readonly string[]): Promise<Matrix> {
+async function readTimes(
+  { times: path, matrix, mapping, decimal, warn }: AllocateOptions,
+  zones: readonly string[],
+): Promise<Matrix> {
   const source = openSource(path);
   const { file } = source;
   const wanted = matrix ?? 'time';
   const set =
     source.extension === '.omx'
       ? await readMatrixSource(source, { mapping, warn })
-      : matricesFromTable(await readSource(source, { decimal, warn }), { only: [wanted], unlisted: NaN });
+      : matricesFromTable(await readSource(source, { decimal, warn }), {
+          only: [wanted],
+          unlisted: NaN,
+        });
   const names = [...set.matrices.keys()];
-  const name = names.find((other) => nameKey(other) === nameKey(wanted)) ?? (!matrix && names.length === 1 ? names[0] : undefined);
-  if (!name) throw new InputError({ file, message: `It has no matrix ${wanted}.`, remedy: `${suggestion(wanted, names)} Name it with --matrix.` });
+  const name =
+    names.find((other) => nameKey(other) === nameKey(wanted)) ??
+    (!matrix && names.length === 1 ? names[0] : undefined);
+  if (!name)
+    throw new InputError({
+      file,
+      message: `It has no matrix ${wanted}.`,
+      remedy: `${suggestion(wanted, names)} Name it with --matrix.`,
+    });
   const [cells, index] = [set.matrices.get(name)!, new IdIndex(set.zones)];
   const positions = zones.map((id) => index.indexOf(id));
   const absent = zones.filter((_, zone) => positions[zone] < 0);
-  if (absent.length > 0) throw new InputError({ file, message: `It has no times for zones ${listed(absent)}.`, remedy: 'Skim every zone.' });
+  if (absent.length > 0)
+    throw new InputError({
+      file,
+      message: `It has no times for zones ${listed(absent)}.`,
+      remedy: 'Skim every zone.',
+    });
   const others = set.zones.filter((_, position) => !positions.includes(position));
-  if (others.length > 0) warn?.({ file, message: `Its times for ${listed(others)}, which are unknown among the zones, were not used.` });
+  if (others.length > 0)
+    warn?.({
+      file,
+      message: `Its times for ${listed(others)}, which are unknown among the zones, were not used.`,
+    });
   const size = zones.length;
   const times = new Float64Array(size * size);
   for (let cell = 0; cell < times.length; cell++) {
     const [from, to] = [Math.floor(cell / size), cell % size];
     if (!((times[cell] = cells[positions[from] * set.zones.length + positions[to]]) < 0)) continue;
-    throw new InputError({ file, message: `The time from ${zones[from]} to ${zones[to]} is ${times[cell]}.`, remedy: 'Give 0 or more, or leave it empty for no path.' });
+    throw new InputError({
+      file,
+      message: `The time from ${zones[from]} to ${zones[to]} is ${times[cell]}.`,
+      remedy: 'Give 0 or more, or leave it empty for no path.',
+    });
   }
   const blank = zones.filter((_, zone) => Number.isNaN(times[zone * size + zone]));
-  if (blank.length > 0) warn?.({ file, message: `It has no time within ${counted(blank.length, 'zone')}, so their own people and jobs are out of their reach: ${listed(blank)}.` });
+  if (blank.length > 0)
+    warn?.({
+      file,
+      message: `It has no time within ${counted(blank.length, 'zone')}, so their own people and jobs are out of their reach: ${listed(blank)}.`,
+    });
   return times;
 }
 
@@ -130,43 +213,111 @@ async function readTimes({ times: path, matrix, mapping, decimal, warn }: Alloca
 export async function allocateGrowth(options: AllocateOptions): Promise<AllocateResult> {
   const { warn, decimal } = options;
   const problems = new Problems();
-  const open = async (path: string): Promise<Checked> => new Checked(await readTable(path, { warn, decimal }), problems);
+  const open = async (path: string): Promise<Checked> =>
+    new Checked(await readTable(path, { warn, decimal }), problems);
   const usual = landUseDefaults();
-  const { frictionB: b = usual.friction_b, frictionC: c = usual.friction_c, perAcre = ACTIVITIES.map((activity) => usual.per_acre[activity]) } = options;
-  if (perAcre.length !== ACTIVITIES.length || !perAcre.every((rate) => rate >= 0) || !Number.isFinite(b) || !(c <= 0)) {
-    throw new InputError({ message: 'There must be three rates an acre, each 0 or more, and friction c must not be above 0.' });
+  const {
+    frictionB: b = usual.friction_b,
+    frictionC: c = usual.friction_c,
+    perAcre = ACTIVITIES.map((activity) => usual.per_acre[activity]),
+  } = options;
+  if (
+    perAcre.length !== ACTIVITIES.length ||
+    !perAcre.every((rate) => rate >= 0) ||
+    !Number.isFinite(b) ||
+    !(c <= 0)
+  ) {
+    throw new InputError({
+      message:
+        'There must be three rates an acre, each 0 or more, and friction c must not be above 0.',
+    });
   }
 
   const zones = await open(options.zones);
   requireZoneCount(zones.table.rowCount, options.zones);
   const ids = new IdIndex(zones.texts('zone'));
-  zones.refuse((row) => ids.indexOf(ids.ids[row]) < row, (row) => ({ message: `Zone ${ids.ids[row]} is a duplicate.`, remedy: 'List each once.' }));
+  zones.refuse(
+    (row) => ids.indexOf(ids.ids[row]) < row,
+    (row) => ({ message: `Zone ${ids.ids[row]} is a duplicate.`, remedy: 'List each once.' }),
+  );
   const jurisdictions = new NameList();
   const owners = zones.texts('jurisdiction').map((name) => jurisdictions.add(name));
   const members = membersOf(owners, jurisdictions.names.length);
   const base = ACTIVITIES.map((activity) => zones.amounts(activity));
-  const capacity = ACRE_COLUMNS.map((name, a) => zones.amounts(name).map((acres) => acres * perAcre[a]));
+  const capacity = ACRE_COLUMNS.map((name, a) =>
+    zones.amounts(name).map((acres) => acres * perAcre[a]),
+  );
   const { years, series } = readControls(await open(options.controls), jurisdictions);
-  if (years.length < 2) problems.error({ file: options.controls, message: `It has ${counted(years.length, 'year')}.`, remedy: 'Give the base year and at least one later one.' });
-  problems.each(missingYears(options.controls, jurisdictions, { controls: series[0] }, years), (problem) => problem);
+  if (years.length < 2)
+    problems.error({
+      file: options.controls,
+      message: `It has ${counted(years.length, 'year')}.`,
+      remedy: 'Give the base year and at least one later one.',
+    });
+  problems.each(
+    missingYears(options.controls, jurisdictions, { controls: series[0] }, years),
+    (problem) => problem,
+  );
   const local = options.local === undefined ? [] : readLocal(await open(options.local), ids);
   const times = await problems.attempt(() => readTimes(options, ids.ids));
   problems.throwIfAny();
 
   for (const [j, name] of jurisdictions.names.entries()) {
-    const messages = base.map((values, a) => baseMismatch(name, a, years[0], series[a][j].get(years[0]), sum(members[j].map((zone) => values[zone]))));
-    for (const message of messages) if (message) warn?.({ file: options.controls, message, remedy: 'The first year must be that of the zones.' });
+    const messages = base.map((values, a) =>
+      baseMismatch(
+        name,
+        a,
+        years[0],
+        series[a][j].get(years[0]),
+        sum(members[j].map((zone) => values[zone])),
+      ),
+    );
+    for (const message of messages)
+      if (message)
+        warn?.({
+          file: options.controls,
+          message,
+          remedy: 'The first year must be that of the zones.',
+        });
   }
   const ends = years.slice(1);
-  const controls = ends.map((year) => series.map((all) => Float64Array.from(all, (own) => own.get(year)!)));
+  const controls = ends.map((year) =>
+    series.map((all) => Float64Array.from(all, (own) => own.get(year)!)),
+  );
   const friction = frictionOf(times!, { b, c });
-  const input = { years, members, base, capacity, controls, local, friction: ends.map(() => friction) };
-  const [ledgers, names] = [allocate(input), { zones: ids.ids, jurisdictions: jurisdictions.names }];
+  const input = {
+    years,
+    members,
+    base,
+    capacity,
+    controls,
+    local,
+    friction: ends.map(() => friction),
+  };
+  const [ledgers, names] = [
+    allocate(input),
+    { zones: ids.ids, jurisdictions: jurisdictions.names },
+  ];
   allocationWarnings(input, ledgers, names).forEach((warning) => warn?.(warning));
   const table = tableOf([
-    idColumn('zone', ends.flatMap(() => ids.ids)),
-    integerColumn('year', ends.flatMap((year) => ids.ids.map(() => year))),
-    ...ACTIVITIES.map((activity, a) => realColumn(activity, ledgers.flatMap((period) => [...period[a].end]))),
+    idColumn(
+      'zone',
+      ends.flatMap(() => ids.ids),
+    ),
+    integerColumn(
+      'year',
+      ends.flatMap((year) => ids.ids.map(() => year)),
+    ),
+    ...ACTIVITIES.map((activity, a) =>
+      realColumn(
+        activity,
+        ledgers.flatMap((period) => [...period[a].end]),
+      ),
+    ),
   ]);
-  return { zones: table, ledger: ledgerTable(input, ledgers, names), unplaced: unplacedGrowth(input, ledgers, names) };
+  return {
+    zones: table,
+    ledger: ledgerTable(input, ledgers, names),
+    unplaced: unplacedGrowth(input, ledgers, names),
+  };
 }

@@ -59,6 +59,7 @@ describe('values', () => {
     ['if(HH > 5, 1, empty())', [1, NaN, NaN]],
     ['code == 7', [1, 0, 0]],
     ['is_empty(kind)', [0, 1, 0]],
+    ["concat(HH, ', ', HH)", ['10, 10', '0, 0', '4, 4']],
     ["concat(upper(kind), '-', HH)", ['TOWN-10', '-0', "O'HARE-4"]],
     ["starts_with(kind, 'To') + contains(code, '2')", [1, 1, 0]],
     ["lookup(speeds, 'at1', HH)", [50, 20, 30]],
