@@ -135,15 +135,16 @@ export function boxOf(patch: Patch): Bounds {
   return [west, south, east, north];
 }
 
-/** The ring without the corners that cannot change what it covers inside the box. */
-function trimmed(ring: Path64, [west, south, east, north]: Bounds): Path64 {
-  const sides = ({ x, y }: Path64[number]): number =>
-    (x < west ? 1 : x > east ? 2 : 0) | (y < south ? 4 : y > north ? 8 : 0);
-  const kept = [ring[0]];
-  for (let i = 1, last = sides(ring[0]), here = sides(ring[1]); i < ring.length; i++) {
-    const next = sides(ring[(i + 1) % ring.length]);
+/** The ring, given as x, y, x, y…, without the corners that cannot change what it covers inside the box. */
+function trimmed(ring: Int32Array, [west, south, east, north]: Bounds): Path64 {
+  const sides = (at: number): number =>
+    (ring[at] < west ? 1 : ring[at] > east ? 2 : 0) |
+    (ring[at + 1] < south ? 4 : ring[at + 1] > north ? 8 : 0);
+  const kept = [{ x: ring[0], y: ring[1] }];
+  for (let at = 2, last = sides(0), here = sides(2); at < ring.length; at += 2) {
+    const next = sides((at + 2) % ring.length);
     if ((last & here & next) === 0) {
-      kept.push(ring[i]);
+      kept.push({ x: ring[at], y: ring[at + 1] });
       last = here;
     }
     here = next;
@@ -153,15 +154,36 @@ function trimmed(ring: Path64, [west, south, east, north]: Bounds): Path64 {
 
 /** Many patches, ready to be laid over one small place after another. */
 export class PatchIndex {
-  private readonly rings: { ring: Path64; owner: number }[];
+  private readonly rings: { ring: Int32Array; owner: number }[] = [];
   private readonly index?: Flatbush;
 
-  constructor(patches: Patch[]) {
-    this.rings = patches.flatMap((patch, owner) => patch.map((ring) => ({ ring, owner })));
-    if (this.rings.length === 0) return;
-    this.index = new Flatbush(this.rings.length);
-    for (const { ring } of this.rings) this.index.add(...boxOf([ring]));
+  /** Each patch is packed as soon as it is made: a parcel layer's corners are too many to keep as objects. */
+  constructor(count: number, patchAt: (owner: number) => Patch) {
+    const boxes: Bounds[] = [];
+    for (let owner = 0; owner < count; owner++) {
+      for (const path of patchAt(owner)) {
+        const ring = new Int32Array(2 * path.length);
+        path.forEach(({ x, y }, i) => {
+          ring[2 * i] = x;
+          ring[2 * i + 1] = y;
+        });
+        this.rings.push({ ring, owner });
+        boxes.push(boxOf([path]));
+      }
+    }
+    if (boxes.length === 0) return;
+    this.index = new Flatbush(boxes.length);
+    for (const box of boxes) this.index.add(...box);
     this.index.finish();
+  }
+
+  /** `metres` widens each shape. */
+  static of(
+    plane: EqualAreaPlane,
+    shapes: (Geometry | null)[],
+    metres?: ArrayLike<number>,
+  ): PatchIndex {
+    return new PatchIndex(shapes.length, (owner) => patchOf(plane, shapes[owner], metres?.[owner]));
   }
 
   /** By patch, in their order: as much of it as matters for overlay with `place`. */

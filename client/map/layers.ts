@@ -181,7 +181,6 @@ function jurisdictionLayers(): LayerSpecification[] {
       id: 'jurisdiction-totals',
       type: 'symbol',
       source: 'totals',
-      maxzoom: 13.5,
       layout: {
         'text-font': ['sans-serif'],
         'text-size': 14,

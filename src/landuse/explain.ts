@@ -80,7 +80,7 @@ function periodStory(own: Row, town: Row, noun: string, a: number): string {
     if (notable(own.local))
       lines.push(`Known developments here${projects} bring ${whole(own.local)}.`);
     const rest = growth - Number(town.local);
-    const reach = `Its access to ${a === 0 ? 'jobs' : 'residents'} is ${percent(Number(own.accessibility))} of the region's best`;
+    const reach = `This zone's access to ${a === 0 ? 'jobs' : 'residents'} is ${percent(Number(own.accessibility))} of the region's best`;
     const room = Number(own.remaining) + Number(own.allocated);
     if (!notable(rest))
       lines.push(`Known developments take all of that growth, so none is shared out.`);

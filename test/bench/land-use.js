@@ -17,7 +17,7 @@ const shapesOf = async (name) =>
 
 function ourAcres(zones, cover) {
   const plane = planeAround(zones);
-  const index = new PatchIndex(cover.map((shape) => patchOf(plane, shape)));
+  const index = PatchIndex.of(plane, cover);
   return sum(
     zones.flatMap((shape) => index.overlaps(patchOf(plane, shape)).map(([, acres]) => acres)),
   );

@@ -6,6 +6,7 @@ import { writeDemo } from '../../src/demo/demo.js';
 import { readRunLayer } from '../../src/index.js';
 import { launchBrowser } from '../support/browser.js';
 import { folderWith } from '../support/files.js';
+import { forecastOf, growingVillage } from '../support/land-use.js';
 import { results, village } from '../support/projects.js';
 
 const demo = folderWith();
@@ -162,4 +163,65 @@ test('a basemap goes underneath, and a broken one does not stop the map', async 
     );
     expect(await page.evaluate(() => window.map.getLayersOrder()[0])).toBe(first);
   }
+});
+
+test('the land-use view follows its slider, and explains the zone that is clicked', async () => {
+  const folder = growingVillage(
+    (model) => (model.zones.columns.jurisdiction = "if(TAZ == 700, '<b>Upton', 'Lowby')"),
+    {
+      'totals.csv':
+        'town,year,people,retail,other\n<b>Upton,2025,3500,10,90\n<b>Upton,2030,5000,10,90\nLowby,2025,800,290,2610\nLowby,2030,1200,290,2610\n',
+    },
+  );
+  await results(folder);
+  await forecastOf(folder);
+  const page = await open(folder);
+  await page.getByRole('radio', { name: 'Land use' }).check();
+  const totals = async () =>
+    (await drawn(page, 'jurisdiction-totals')).map(({ name, total }) => `${name} ${total}`).sort();
+  // Upton's 152 acres for homes hold 1,597 more.
+  await eventually(totals).toEqual(['<b>Upton 4,597 (+1,597)', 'Lowby 1,200 (+400)']);
+  expect(await page.locator('.figures').innerText()).toMatch(/Unplaced\s+403/);
+  await page.getByRole('slider').press('ArrowLeft');
+  await eventually(totals).toEqual(['<b>Upton 3,500 (+500)', 'Lowby 800 (0)']);
+  const shaded = async () => [
+    ...new Set(
+      (await drawn(page, 'zones'))
+        .filter(({ colour }) => colour !== '#f1f0ec')
+        .map(({ zone }) => zone),
+    ),
+  ];
+  expect(await shaded()).toEqual([700]);
+
+  const { x, y } = await page.evaluate(() => window.map.project([0.005, 0.003]));
+  await page.mouse.click(x, y);
+  await eventually(() => page.locator('.inspector').innerText()).toMatch(
+    /<b>Upton grows by 1,500 people.*That fills it\. 403 fit nowhere/s,
+  );
+  expect(await page.locator('.trend circle').count()).toBe(3);
+
+  for (const [measure, title] of Object.entries({
+    density: 'People per square mile, 2025',
+    accessibility: 'Access to jobs for 2020–2025',
+    capacity: 'Room for more people, 2025',
+    developable: 'Acres free for homes',
+  })) {
+    await page.getByLabel('Show').selectOption(measure);
+    await eventually(() => page.locator('.legend h2').innerText()).toContain(title);
+  }
+  await eventually(
+    async () => new Set((await drawn(page, 'developable')).map(({ id }) => id)).size,
+  ).toBe(3);
+  await page.getByLabel('Download as').selectOption('tif');
+  const link = await page.getByLabel('Download forecast').evaluate((anchor) => anchor.href);
+  expect((await fetch(link)).headers.get('content-disposition')).toContain(
+    'forecast-population-2025.tif',
+  );
+  expect((await fetch(link.replace('2025', '1999'))).status).toBe(400);
+
+  await page.getByRole('radio', { name: 'Traffic' }).check();
+  await eventually(async () => (await drawn(page, 'bands')).some(({ width }) => width > 0)).toBe(
+    true,
+  );
+  expect(complaints).toEqual([]);
 });

@@ -32,7 +32,7 @@ test('what a shape keeps and loses to another adds up, with or without the index
     fc.property(scribble, fc.array(scribble, { maxLength: 4 }), (shape, others) => {
       const plane = planeAround([shape]);
       const [patch, ...covers] = [shape, ...others].map((one) => patchOf(plane, one));
-      const near = [...new PatchIndex(covers).near(patch).values()].flat();
+      const near = [...PatchIndex.of(plane, others).near(patch).values()].flat();
       expect(
         Math.abs(
           acresOf(intersection(patch, union(covers.flat()))) +
@@ -90,7 +90,7 @@ describe.skipIf(noData || noGdal)('real layers, against GDAL', () => {
     const file = join(DATA, 'landuse', name);
     const [zones, cover] = [await shapesOf(ZONES), await shapesOf(file)];
     const plane = planeAround(zones);
-    const index = new PatchIndex(cover.map((shape) => patchOf(plane, shape)));
+    const index = PatchIndex.of(plane, cover);
     // The largest overlap depends on the boundaries inside a zone, even where a layer covers all of it.
     const ours = zones.map((shape) =>
       index.overlaps(patchOf(plane, shape)).map(([, acres]) => acres),

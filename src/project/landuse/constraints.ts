@@ -2,7 +2,7 @@ import { InputError } from '../../../base/errors.js';
 import { extensionOf } from '../../../base/source.js';
 import { counted, listed } from '../../../base/words.js';
 import { isArea } from '../../../geo/measure.js';
-import { acresOf, intersection, PatchIndex, patchOf } from '../../../geo/overlay.js';
+import { acresOf, intersection, PatchIndex } from '../../../geo/overlay.js';
 import { windowsOver } from '../../../geo/raster-overlay.js';
 import { Raster } from '../../../geo/raster.js';
 import { METRES_IN } from '../../core/units.js';
@@ -48,9 +48,7 @@ async function vectorConstraint(
         : `is not given, so this ${geometries[row]!.type} covers no ground`,
     'Give it in metres.',
   );
-  const index = new PatchIndex(
-    geometries.map((shape, row) => patchOf(map.plane, shape, widths[row])),
-  );
+  const index = PatchIndex.of(map.plane, geometries, widths);
   if (bad.length === 0 && !map.ground.patches.some((patch) => index.overlaps(patch).length > 0))
     throw map.apart(file, geometries);
   return (_, land) => [...index.near(land).values()].flat();

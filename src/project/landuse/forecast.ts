@@ -58,7 +58,7 @@ export function runForecast(
   const flags = densityFlags(input, ledgers, acres, density_flag);
   const flagged = names.zones.filter((_, zone) => flags[zone].length > 0);
   if (flagged.length > 0) {
-    const message = `${counted(flagged.length, 'zone')} end over ${density_flag} times as dense as today, and denser than any in their jurisdiction today: ${listed(flagged)}.`;
+    const message = `Density ends over ${density_flag} times today's, and above any in the jurisdiction today, in ${counted(flagged.length, 'zone')}: ${listed(flagged)}.`;
     warn({ message, remedy: 'Check their zoning and local input; density_flag marks them.' });
   }
   const householdsOf = householdForecaster(landUse.households);

@@ -3,7 +3,7 @@ import { textsOf } from '../../../base/columns.js';
 import { InputError } from '../../../base/errors.js';
 import { findColumn } from '../../../base/table.js';
 import { counted, formatNumber, listed } from '../../../base/words.js';
-import { acresOf, PatchIndex, patchOf } from '../../../geo/overlay.js';
+import { acresOf, PatchIndex } from '../../../geo/overlay.js';
 import { sum } from '../../core/matrix.js';
 import type { LoadContext } from '../load/context.js';
 import type { ZoneMap } from '../load/locate.js';
@@ -60,7 +60,7 @@ function byOverlay(
       (zone) =>
         `${map.ids.ids[zone]} (${formatNumber(100 * found[zone].ranked[0][1])}% in ${found[zone].ranked[0][0]})`,
     );
-    const message = `${counted(straddling.length, 'zone')} straddle a boundary and went to the jurisdiction with the most of them: ${listed(described, 8)}.`;
+    const message = `Zones that straddle a boundary go to the jurisdiction with the most of them, which holds for ${counted(straddling.length, 'zone')}: ${listed(described, 8)}.`;
     problems.warn({ file, message, remedy: "The forecast layer's share_inside has them all." });
   }
   return found.map(({ ranked }) => ({ name: ranked[0][0], share: Math.min(ranked[0][1], 1) }));
@@ -91,7 +91,7 @@ export async function loadGeography(
       );
     }
     const { file } = table.mapping.table.origin!;
-    const index = new PatchIndex(table.geometries.map((shape) => patchOf(map.plane, shape)));
+    const index = PatchIndex.of(map.plane, table.geometries);
     const found = byOverlay(context, map, index, listedNames!, file, spec?.elsewhere);
     if (!found) throw map.apart(file, table.geometries);
     [names, shareInside] = [found.map(({ name }) => name), found.map(({ share }) => share)];

@@ -4,7 +4,7 @@ import { InputError } from '../../../base/errors.js';
 import { type Column, findColumn, realColumn, tableOf, textColumn } from '../../../base/table.js';
 import { formatNumber, quoted } from '../../../base/words.js';
 import { type Layer, WGS84 } from '../../../geo/layer.js';
-import { PatchIndex, patchOf, shapeOf } from '../../../geo/overlay.js';
+import { PatchIndex, shapeOf } from '../../../geo/overlay.js';
 import { idColumn } from '../../core/ids.js';
 import { sum } from '../../core/matrix.js';
 import { ACRE_COLUMNS, ACTIVITIES } from '../../landuse/activities.js';
@@ -115,7 +115,7 @@ async function fromZoning(
       remedy: 'Add them, with the activity `none` if nothing may be built.',
     });
   }
-  const index = new PatchIndex((geometries ?? []).map((shape) => patchOf(map.plane, shape)));
+  const index = PatchIndex.of(map.plane, geometries ?? []);
   const { patches } = map.ground;
   if (!patches.some((patch) => index.overlaps(patch).length > 0))
     throw map.apart(mapping.table.origin?.file, geometries);

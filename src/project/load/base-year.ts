@@ -46,7 +46,7 @@ async function sumBlocks(context: LoadContext, map: ZoneMap): Promise<NamedTable
     );
     context.problems.warn({
       file: mapping.table.origin?.file,
-      message: `${counted(strays.length, 'block')} lie wholly or partly outside the zones, and ${lost.join(', ')} with them: ${listed(
+      message: `All or part of ${counted(strays.length, 'block')} is outside the zones, which leaves out ${lost.join(', ')}: ${listed(
         strays.map((row) => mapping.place(row).at!),
         5,
       )}.`,
@@ -91,7 +91,7 @@ async function sumEmployers(
       outside.map((row) => names?.[row] ?? mapping.place(row).at!),
       5,
     );
-    const message = `${counted(own.length, 'employer')} with ${formatNumber(sum(own.map((stray) => stray.jobs)))} jobs fall in no zone: ${which}.`;
+    const message = `No zone holds ${counted(own.length, 'employer')} with ${formatNumber(sum(own.map((stray) => stray.jobs)))} jobs: ${which}.`;
     context.problems.warn({ file, message, remedy: 'The layer unlocated_employers lists them.' });
   }
   return [(row: number) => jobs[row], (row: number) => jobs[row] * retail[row]].map((value) =>

@@ -41,7 +41,10 @@ export class ZoneMap {
       });
     if (this.prepared) return this.prepared;
     const patches = this.shapes.map((shape) => patchOf(this.plane, shape));
-    return (this.prepared = { patches, index: new PatchIndex(patches) });
+    return (this.prepared = {
+      patches,
+      index: new PatchIndex(patches.length, (zone) => patches[zone]),
+    });
   }
 
   /** The error for a layer that covers none of the zones. */

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { kinks } from '@turf/turf';
 import { expect, test } from 'vitest';
 import { writeDemo } from '../../../src/demo/demo.js';
-import { checkProject, readLayer } from '../../../src/index.js';
-import { folderWith, refusal } from '../../support/files.js';
+import { checkProject, readLayer, readTable } from '../../../src/index.js';
+import { folderWith, refusal, rowsOf } from '../../support/files.js';
 import { results } from '../../support/projects.js';
 
 async function demo(options) {
@@ -59,4 +59,17 @@ test('the default region behaves like a small city', async () => {
   expect(congested).toBeGreaterThan(0.002);
   expect(congested).toBeLessThan(0.05);
   expect(Math.max(...links.map(({ vc }) => vc))).toBeLessThan(2);
+});
+
+test('its future has the people of its controls, and more traffic', async () => {
+  const folder = await demo({ zones: 60 });
+  const [today, future] = [await results(folder), await results(folder, { scenario: 'future' })];
+  const controls = rowsOf(await readTable(join(folder, 'inputs/controls.csv'))).filter(
+    ({ YEAR }) => YEAR === 2050,
+  );
+  expect(future.summary.population).toBeCloseTo(controls[0].POP + controls[1].POP, 3);
+  expect(future.summary.vmt / today.summary.vmt).toBeGreaterThan(1.1);
+  expect(future.summary.population / future.summary.households).toBeLessThan(
+    today.summary.population / today.summary.households,
+  );
 });

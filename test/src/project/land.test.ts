@@ -310,7 +310,7 @@ describe('the base year', () => {
     expect(await rows('unlocated_employers')).toEqual([
       { source: 'firms.csv, row 6', name: 'Lost Ltd', jobs: 7 },
     ]);
-    expect(warnings).toMatch(/outside the zones, and 40 people, 20 homes with them/);
+    expect(warnings).toMatch(/outside the zones, which leaves out 40 people, 20 homes/);
   });
 
   test('comes from blocks by key', async () => {
