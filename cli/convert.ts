@@ -1,4 +1,4 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import { counted } from '../base/words.js';
 import type { ReadOptions } from '../src/formats/options.js';
 import { addCommand, decimalOption, wholeNumber } from './command.js';

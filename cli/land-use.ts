@@ -54,7 +54,7 @@ export function addLandUseCommands(program: Command, terminal: Terminal): void {
     .addOption(runsOption())
     .action(async (project: string, zone: string, options: RunLocation) => {
       const { explainForecast } = await import('../src/project/export.js');
-      const story = await explainForecast(project, zone, options);
+      const story = await explainForecast(project, zone, { ...options, warn });
       const lines = story.activities.flatMap(({ summary, periods }) => [
         '',
         summary,

@@ -175,7 +175,13 @@ export function encodeDbf(table: Table, file: string, warn?: Warn): Buffer {
     throw new InputError({ file, message, remedy });
   }
   const given = table.columns.map((column) => column.name);
-  const names = distinctNames(given, (stem, end) => clipped(stem, NAME_BYTES - end.length) + end);
+  const names = distinctNames(given, (name, copy) => {
+    // Columns that differ only in their year must keep it.
+    const [, stem, year] = (Buffer.byteLength(name + copy) > NAME_BYTES &&
+      /^(.+?)_?(\d{4})$/.exec(name)) || ['', name, ''];
+    const end = year && copy ? `${copy.slice(1)}_${year}` : year + copy;
+    return clipped(stem, NAME_BYTES - end.length) + end;
+  });
   const changes = given.flatMap((name, c) => (name === names[c] ? [] : [`${name} → ${names[c]}`]));
   if (changes.length > 0) {
     warn?.({

@@ -1,5 +1,6 @@
 /** Outside ids, which may be text, unordered and with gaps, become dense indices here. */
 import { type Column, integerColumn, textColumn } from '../../base/table.js';
+import { nameKey } from '../../base/words.js';
 
 const WHOLE = /^(0|-?[1-9]\d{0,14})$/;
 
@@ -46,3 +47,6 @@ export function idColumn(name: string, ids: readonly string[]): Column {
   const whole = ids.every((id) => WHOLE.test(id));
   return whole ? integerColumn(name, ids.map(Number)) : textColumn(name, [...ids]);
 }
+
+/** For names and codes, which unlike ids also match whatever their case. */
+export const codeKey = (code: string): string => nameKey(idKey(code));

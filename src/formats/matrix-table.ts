@@ -67,7 +67,7 @@ export function matricesFromTable(
     });
   }
   const others = table.columns.filter((column) => !ends.includes(column));
-  if (others.length === 0) requireColumn(table, 'trips');
+  if (others.length === 0) requireColumn(table, only[0] ?? 'trips');
   const asked = only.flatMap((name) => findColumn(table, name) ?? []);
   const matrices = (asked.length > 0 && asked.length === only.length ? asked : others).map(
     (column): [string, Float64Array] => {

@@ -84,6 +84,17 @@ export function allocationWarnings(
       `Some ${noun} fit in no zone that has both room and access, and are unplaced`,
       'Add developable land or local input, or lower the total.',
     );
+    const closing = new Float64Array(names.zones.length);
+    for (const { zone, year, amounts } of local)
+      if (amounts[a] < 0 && periodDue(years, year) >= 0) closing[zone] -= amounts[a];
+    const unmet = zonesWhere(
+      (zone) => closing[zone] - sum(ledgers.map((period) => period[a].closed[zone])),
+    );
+    report(
+      unmet,
+      `Closures would take more ${noun} than these zones have, by`,
+      'They stop at zero; check their zones and years.',
+    );
     const over = zonesWhere((zone) =>
       sum(ledgers.map((period) => Math.max(0, period[a].local[zone] - period[a].capacity[zone]))),
     );
@@ -95,7 +106,7 @@ export function allocationWarnings(
     report(
       zonesWhere((zone) => ledgers.at(-1)![a].carried[zone]),
       `Local input of ${noun} is still waiting in ${years.at(-1)}, in zones`,
-      'Their jurisdictions do not grow enough to take it.',
+      "Their jurisdictions' totals do not grow enough to take it; raise them if it is certain.",
     );
   });
   const late = local

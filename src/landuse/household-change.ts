@@ -20,7 +20,18 @@ export interface HouseholdBase extends Omit<Households, 'size'> {
   county: Int32Array;
 }
 
-/** Zones with no households today take their county's mean, or failing that the region's. */
+/** Beyond these, people ÷ households tells of a dormitory or a gap in the data, not of households. */
+const [SMALLEST_SIZE, LARGEST_SIZE] = [0.9, 8];
+
+export function hasUsualSize(
+  { population, households }: Pick<HouseholdBase, 'population' | 'households'>,
+  zone: number,
+): boolean {
+  const size = population[zone] / households[zone];
+  return size >= SMALLEST_SIZE && size <= LARGEST_SIZE;
+}
+
+/** Zones with no households today, or no usual size, take their county's mean, or failing that the region's. */
 export function baseHouseholds({
   population,
   households,
@@ -45,7 +56,9 @@ export function baseHouseholds({
     );
   };
   const size = filled(
-    population.map((people, zone) => (people > 0 ? people / households[zone] : NaN)),
+    population.map((people, zone) =>
+      hasUsualSize({ population, households }, zone) ? people / households[zone] : NaN,
+    ),
   );
   return {
     households,
@@ -75,10 +88,14 @@ export function householdForecaster(
     const size = today.size.map((value, zone) =>
       Math.max(Math.min(value, 1), value * ratios[base.county[zone]].size),
     );
-    // Where people live today in no household, as in a barracks, only newcomers form any.
-    const housed = population.map((people, zone) =>
-      base.households[zone] > 0 ? people : Math.max(0, people - base.population[zone]),
-    );
+    const households = population.map((people, zone) => {
+      if (hasUsualSize(base, zone)) return people / size[zone];
+      // As in a barracks, only newcomers form households.
+      const before = base.population[zone];
+      return people < before
+        ? (base.households[zone] * people) / before
+        : base.households[zone] + (people - before) / size[zone];
+    });
     const income = today.income?.map(
       (value, zone) =>
         value * ratios[base.county[zone]].incomePerPerson * ratios[base.county[zone]].size,
@@ -88,7 +105,7 @@ export function householdForecaster(
       return before > 0 ? (value * Math.max(0, after)) / before : value;
     });
     return {
-      households: housed.map((people, zone) => people / size[zone]),
+      households,
       size,
       income,
       vehicles,

@@ -2,14 +2,19 @@
 import { sum } from '../core/matrix.js';
 import { fitSaturating } from './saturating-curve.js';
 
-/** By period: the fitted trend as a multiple of its value in the base year. No history means no change. */
+/**
+ * By period: the fitted trend as a multiple of its value in the base year, or undefined if it has none
+ * there. No history means no change.
+ */
 export function trendRatios(
   history: Map<number, number> | undefined,
   [baseYear, ...ends]: number[],
-): number[] {
-  if (!history) return ends.map(() => 1);
+): number[] | undefined {
+  if (!history || sum([...history.values()]) === 0) return ends.map(() => 1);
   const curve = fitSaturating([...history.keys()], [...history.values()]);
-  return ends.map((year) => (curve(baseYear) > 0 ? Math.max(0, curve(year) / curve(baseYear)) : 1));
+  return curve(baseYear) > 0
+    ? ends.map((year) => Math.max(0, curve(year) / curve(baseYear)))
+    : undefined;
 }
 
 /**

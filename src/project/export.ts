@@ -51,6 +51,7 @@ export async function exportLayer(project: string, options: ExportOptions): Prom
   const { layer: name, out, crs, warn, year, activity } = options;
   const run = runWithLayer(project, name, options);
   requireApart(out, run.inputs(project));
+  run.warnIfStale(project, warn);
   if ((year !== undefined || activity !== undefined) && !/\.tiff?$/i.test(out)) {
     throw new InputError({
       message: '--year and --activity choose what a .tif of the forecast shows.',
@@ -77,9 +78,10 @@ export async function explainRow(run: Run, read: LayerReader, row: number): Prom
 export async function explainForecast(
   project: string,
   zone: string,
-  location: RunLocation = {},
+  options: RunLocation & { warn?: Warn } = {},
 ): Promise<Explanation> {
-  const run = runWithLayer(project, 'forecast', location);
+  const run = runWithLayer(project, 'forecast', options);
+  run.warnIfStale(project, options.warn);
   const row = new IdIndex(
     textsOf(findColumn(await readerOf(run)('forecast'), 'zone')!) as string[],
   ).indexOf(zone);

@@ -1,8 +1,8 @@
 /** The folder that a run leaves, and how to find and read one. */
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { InputError } from '../../base/errors.js';
-import { quoted, suggestion } from '../../base/words.js';
+import { InputError, type Warn } from '../../base/errors.js';
+import { listed, quoted, suggestion } from '../../base/words.js';
 import type { Layer } from '../../geo/layer.js';
 import { readLayer } from '../formats/read.js';
 import type { ForecastRunSummary, RunSummary } from '../report/summary.js';
@@ -83,6 +83,21 @@ export class Run {
   /** The files that it was made from, which an export must not replace. */
   inputs(project: string): string[] {
     return Object.keys(this.manifest.inputs).map((input) => resolve(project, input));
+  }
+
+  warnIfStale(project: string, warn?: Warn): void {
+    const { inputs, finished } = this.manifest;
+    const changed = Object.keys(inputs).filter(
+      (input) =>
+        existsSync(resolve(project, input)) &&
+        Math.floor(statSync(resolve(project, input)).mtimeMs) > Date.parse(finished),
+    );
+    if (changed.length > 0)
+      warn?.({
+        file: this.folder,
+        message: `These results are older than ${listed(changed)}.`,
+        remedy: 'Make them again to take in the changes.',
+      });
   }
 
   layerFile(name: string): string {

@@ -180,12 +180,18 @@ describe('Shapefiles', () => {
     const warnings = [];
     const layer = {
       ...roads,
-      columns: ['households_2020', 'households_2030', 'households'].map((name) =>
-        realColumn(name, [1, 2, 3]),
-      ),
+      columns: [
+        'households_2020',
+        'households_2030',
+        'households_low',
+        'households_high',
+        'households',
+      ].map((name) => realColumn(name, [1, 2, 3])),
     };
     const path = await written('z.shp', layer, { warn: ({ message }) => warnings.push(message) });
     expect(Object.keys(typesOf(await readTable(path)))).toEqual([
+      'househ2020',
+      'househ2030',
       'househol_2',
       'househol_3',
       'households',

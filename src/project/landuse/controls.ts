@@ -4,12 +4,13 @@ import { formatNumber, listed } from '../../../base/words.js';
 import { sum } from '../../core/matrix.js';
 import { ACTIVITIES, POPULATION } from '../../landuse/activities.js';
 import { baseMismatch, NOUNS } from '../../landuse/findings.js';
-import { expectedTotals, scaleToControl, trendRatios } from '../../landuse/jurisdiction-totals.js';
+import { expectedTotals, scaleToControl } from '../../landuse/jurisdiction-totals.js';
 import type { LoadContext } from '../load/context.js';
 import type { LandUseSettings } from '../settings/land-use-schema.js';
 import type { Geography } from './geography.js';
 import { membersOf } from './names.js';
 import { loadPanel, missingYears, type Panel, type Series, valueIn } from './series.js';
+import { trendsOf } from './trends.js';
 
 export interface Controls {
   /** The base year, then each period's end. */
@@ -21,45 +22,21 @@ export interface Controls {
   county?: Panel;
 }
 
-/** By jurisdiction: its own history of people, or its group's of jobs. */
-function historiesOf(
-  { problems }: LoadContext,
-  history: Panel,
-  field: 'population' | 'jobs',
-  { jurisdictions, groupOf }: Geography,
-): (Series | undefined)[] {
-  const own = history.series[field];
-  if (own.every((series) => series.size === 0)) return [];
-  return jurisdictions.names.map((name, j) => {
-    const peers = own.filter(
-      (series, other) =>
-        series.size > 0 && (field === 'jobs' ? groupOf[other] === groupOf[j] : other === j),
-    );
-    // A year that only some of a group have would show as a jump.
-    const years = history.years.filter(
-      (year) => peers.length > 0 && peers.every((series) => series.has(year)),
-    );
-    if (years.length < 2) {
-      const whose = field === 'jobs' && groupOf[j] !== name ? `The group ${groupOf[j]}` : name;
-      problems.error({
-        file: history.file,
-        message: `${whose} has ${field} for ${years.length} of its years, and a trend needs two.`,
-        remedy: 'Add its history; two equal figures mean no trend.',
-      });
-    }
-    return new Map(years.map((year) => [year, sum(peers.map((series) => series.get(year)!))]));
-  });
+interface ControlTables {
+  history?: Panel;
+  local?: Panel;
+  county?: Panel;
+  /** The control years after the base year. */
+  given: number[];
 }
 
-/** `base` is by activity, then by zone. */
-export async function loadControls(
+async function loadTables(
   context: LoadContext,
   landUse: LandUseSettings,
   geography: Geography,
-  base: Float64Array[],
-): Promise<Controls> {
+): Promise<ControlTables> {
   const { problems, settings } = context;
-  const { jurisdictions, counties, members, countyOf } = geography;
+  const { jurisdictions, counties } = geography;
   const ofTowns = { kind: 'jurisdiction' as const, places: jurisdictions };
   const history =
     landUse.history &&
@@ -110,61 +87,90 @@ export async function loadControls(
       message: `It has figures for ${listed(extra)}, but the county controls are for ${listed(given)}.`,
       remedy: 'Use the control years.',
     });
-  const [people, jobs] = (['population', 'jobs'] as const).map((field) =>
-    history ? historiesOf(context, history, field, geography) : [],
-  );
   problems.throwIfAny();
+  return { history, local, county, given };
+}
 
-  const towns = membersOf(countyOf, counties.names.length);
+/** Changes `totals`, which like `stated` is by jurisdiction and then by control year. */
+function scaleToCounties(
+  { problems }: LoadContext,
+  { county, local, given }: ControlTables,
+  { counties, countyOf }: Geography,
+  a: number,
+  totals: number[][],
+  stated: number[][],
+): void {
+  for (const [c, own] of membersOf(countyOf, counties.names.length).entries()) {
+    given.forEach((year, p) => {
+      const control = county!.series[ACTIVITIES[a]][c].get(year)!;
+      const scaled = scaleToControl(
+        own.map((j) => totals[j][p]),
+        own.map((j) => !Number.isNaN(stated[j][p])),
+        control,
+      );
+      const subject = `${counties.names[c]}'s ${formatNumber(control)} ${NOUNS[a]} in ${year}`;
+      if (!scaled)
+        problems.error({
+          file: county!.file,
+          message: `No jurisdiction has any to scale to ${subject}.`,
+          remedy: 'Give one of them a figure in `totals`.',
+        });
+      else if (!scaled.keptLocal)
+        problems.warn({
+          file: local?.file,
+          message: `The local figures cannot all stand within ${subject}, so they were scaled too.`,
+          remedy: 'Revise them or the control.',
+        });
+      scaled?.totals.forEach((total, i) => (totals[own[i]][p] = total));
+    });
+  }
+}
+
+/** `base` is by activity, then by zone. */
+export async function loadControls(
+  context: LoadContext,
+  landUse: LandUseSettings,
+  geography: Geography,
+  base: Float64Array[],
+): Promise<Controls> {
+  const { problems } = context;
+  const { jurisdictions, counties, members, countyOf } = geography;
+  const tables = await loadTables(context, landUse, geography);
+  const { history, local, county, given } = tables;
+  const [people, jobs] = (['population', 'jobs'] as const).map((field) =>
+    trendsOf(context, history, field, geography, [landUse.base_year, ...given]),
+  );
   const perActivity = ACTIVITIES.map((activity, a) => {
     const today = members.map((zones) => sum(zones.map((zone) => base[a][zone])));
-    places.names.forEach((name, place) => {
-      const zones = county ? sum(towns[place].map((j) => today[j])) : today[place];
-      const message = baseMismatch(
-        name,
-        a,
-        landUse.base_year,
-        governing.series[activity][place].get(landUse.base_year),
-        zones,
-      );
-      if (message)
-        problems.warn({
-          file: governing.file,
-          message,
-          remedy: 'Check that both count the same things.',
-        });
-    });
-    const ratios = today.map((_, j) =>
-      trendRatios((a === POPULATION ? people : jobs)[j], [landUse.base_year, ...given]),
+    const byCounty = membersOf(countyOf, counties.names.length).map((own) =>
+      sum(own.map((j) => today[j])),
     );
+    for (const [panel, places, sums] of [
+      [county, counties, byCounty],
+      [local, jurisdictions, today],
+    ] as const) {
+      places.names.forEach((name, place) => {
+        const message = baseMismatch(
+          name,
+          a,
+          landUse.base_year,
+          panel?.series[activity][place].get(landUse.base_year),
+          sums[place],
+        );
+        if (message)
+          problems.warn({
+            file: panel?.file,
+            message,
+            remedy: 'Check that both count the same things.',
+          });
+      });
+    }
+    const ratios = a === POPULATION ? people : jobs;
     const stated = today.map((_, j) =>
       given.map((year) => local?.series[activity][j].get(year) ?? NaN),
     );
     const totals = today.map((value, j) => expectedTotals(value, ratios[j], stated[j]));
-    for (const [c, own] of county ? towns.entries() : []) {
-      given.forEach((year, p) => {
-        const control = county!.series[activity][c].get(year)!;
-        const scaled = scaleToControl(
-          own.map((j) => totals[j][p]),
-          own.map((j) => !Number.isNaN(stated[j][p])),
-          control,
-        );
-        const subject = `${counties.names[c]}'s ${formatNumber(control)} ${NOUNS[a]} in ${year}`;
-        if (!scaled)
-          problems.error({
-            file: county!.file,
-            message: `No jurisdiction has any to scale to ${subject}.`,
-            remedy: 'Give one of them a figure in `totals`.',
-          });
-        else if (!scaled.keptLocal)
-          problems.warn({
-            file: local?.file,
-            message: `The local figures cannot all stand within ${subject}, so they were scaled too.`,
-            remedy: 'Revise them or the control.',
-          });
-        scaled?.totals.forEach((total, i) => (totals[own[i]][p] = total));
-      });
-    }
+    if (county) scaleToCounties(context, tables, geography, a, totals, stated);
     const series = (values: number[], j: number): Series =>
       new Map([
         [landUse.base_year, today[j]],

@@ -111,14 +111,15 @@ export async function loadCountyRatios(
   ).map(([given, what]) => {
     given?.series.forEach((series, c) => {
       const lacking = [
-        !(series.get(years[0])! > 0) && years[0],
+        !series.has(years[0]) && years[0],
+        ...[...series].map(([year, value]) => !(value > 0) && year),
         ![...series.keys()].some((year) => year >= years.at(-1)!) && years.at(-1),
       ].filter(Boolean);
       if (lacking.length > 0)
         context.problems.error({
           file: given.file,
           message: `${counties.names[c]} has no ${what} for ${lacking.join(' or ')}.`,
-          remedy: 'They must run from the base year to the last control year.',
+          remedy: 'They must be above 0, from the base year to the last control year.',
         });
     });
     return (c: number, year: number): number =>

@@ -114,11 +114,13 @@ export async function loadGeography(
   const jurisdictionOf = names.map((name) => jurisdictions.indexOf(name));
   const members = membersOf(jurisdictionOf, jurisdictions.names.length);
   const attribute = (field: string, usual: (name: string) => string): string[] => {
+    const spellings = new NameList();
     const [own, byZone] = [table?.mapping.ids(field), ofZones(field)];
     return jurisdictions.names.map((name, j) => {
       const stated = own?.filter((_, row) => jurisdictions.indexOf(listedNames![row]) === j) ?? [];
+      const given = stated.length > 0 ? stated : members[j].map((zone) => byZone?.[zone] ?? null);
       const values = [
-        ...new Set(stated.length > 0 ? stated : members[j].map((zone) => byZone?.[zone] ?? null)),
+        ...new Set(given.map((value) => value && spellings.names[spellings.add(value)])),
       ];
       if (values.length === 1 && (values[0] !== null || (!own && !byZone)))
         return values[0] ?? usual(name);

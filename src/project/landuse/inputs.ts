@@ -1,9 +1,11 @@
+import { InputError, Problems } from '../../../base/errors.js';
 import { findColumn } from '../../../base/table.js';
-import { formatNumber } from '../../../base/words.js';
+import { formatNumber, listed } from '../../../base/words.js';
 import type { LocalInput } from '../../landuse/allocation.js';
 import {
   baseHouseholds,
   type CountyRatios,
+  hasUsualSize,
   type HouseholdBase,
 } from '../../landuse/household-change.js';
 import type { LoadContext } from '../load/context.js';
@@ -15,7 +17,6 @@ import { loadCountyRatios } from './county-ratios.js';
 import { type Geography, loadGeography } from './geography.js';
 import { type Land, loadLand } from './land.js';
 import { loadLocalInput } from './local-input.js';
-import { InputError, Problems } from '../../../base/errors.js';
 
 /** Everything that a forecast needs but travel times. */
 export interface LandUse {
@@ -62,12 +63,25 @@ export async function loadLandUse(
       ),
     );
   }
-  if (!households.some((count, zone) => count > 0 && population[zone] > 0)) {
+  if (!households.some((_, zone) => hasUsualSize({ population, households }, zone))) {
     throw new InputError(
       context.settings.problem(
         ['zones', 'columns', 'households'],
-        'No zone has households, so their size is not known.',
+        'No zone has households of a usual size.',
         'Check the column.',
+      ),
+    );
+  }
+  const unusual = zones.list.filter(
+    (_, zone) => households[zone] >= 1 && !hasUsualSize({ population, households }, zone),
+  );
+  if (unusual.length > 0) {
+    const message = `People ÷ households is no household's size in these zones, so their newcomers take the county's: ${listed(unusual.map(({ id }) => id))}.`;
+    context.problems.warn(
+      context.settings.problem(
+        ['zones', 'columns', 'households'],
+        message,
+        'That is right for dormitories and barracks; otherwise check the data.',
       ),
     );
   }

@@ -2,11 +2,12 @@
 import { numbersOf } from '../../../base/columns.js';
 import { InputError } from '../../../base/errors.js';
 import { type Column, findColumn, realColumn, tableOf, textColumn } from '../../../base/table.js';
-import { formatNumber, quoted } from '../../../base/words.js';
+import { formatNumber, listed, quoted } from '../../../base/words.js';
 import { type Layer, WGS84 } from '../../../geo/layer.js';
 import { PatchIndex, shapeOf } from '../../../geo/overlay.js';
 import { idColumn } from '../../core/ids.js';
 import { sum } from '../../core/matrix.js';
+import { ACRES_A_SQUARE_MILE } from '../../core/units.js';
 import { ACRE_COLUMNS, ACTIVITIES } from '../../landuse/activities.js';
 import { landOfZone } from '../../landuse/developable.js';
 import type { LoadContext } from '../load/context.js';
@@ -30,6 +31,8 @@ export interface Land {
 interface Rule {
   shares: number[];
   room: number[];
+  /** The sum of its shares, with any kept for nothing. */
+  total: number;
 }
 
 async function loadRules(
@@ -55,17 +58,20 @@ async function loadRules(
   const [shares, densities] = [column('share', 1), column('density')];
   const [codes, rules] = [new NameList(), [] as Rule[]];
   names.forEach((name, row) => {
-    const rule = (rules[codes.add(name ?? '')] ??= { shares: [0, 0, 0], room: [0, 0, 0] });
+    const rule = (rules[codes.add(name ?? '')] ??= {
+      shares: [0, 0, 0],
+      room: [0, 0, 0],
+      total: 0,
+    });
     const a = ACTIVITIES.findIndex((activity) => activity === activities?.[row]);
-    if (a < 0) return;
-    const [share, density] = [
-      [shares?.[row], 1],
-      [densities?.[row], usual[ACTIVITIES[a]]],
-    ].map(([given, otherwise]) =>
-      given === undefined || Number.isNaN(given) ? otherwise! : given,
-    );
-    rule.shares[a] += share;
-    rule.room[a] += share * density;
+    const given = (values: Float64Array | undefined, otherwise: number): number =>
+      values && !Number.isNaN(values[row]) ? values[row] : otherwise;
+    const [share, density] = [given(shares, 1), given(densities, usual[ACTIVITIES[a]] ?? 0)];
+    rule.total += share;
+    if (a >= 0) {
+      rule.shares[a] += share;
+      rule.room[a] += share * density;
+    }
     if (share < 0 || density < 0)
       mapping.refuse(
         'code',
@@ -73,11 +79,11 @@ async function loadRules(
         () => `${name} has a negative share or density`,
         'Each must be 0 or more.',
       );
-    if (sum(rule.shares) > 1.001)
+    if (rule.total > 1.001)
       mapping.refuse(
         'code',
         [row],
-        () => `${name} has shares that sum to ${formatNumber(sum(rule.shares), 2)}`,
+        () => `${name} has shares that sum to ${formatNumber(rule.total, 2)}`,
         'Give each use of a mixed code its `share` of the land.',
       );
   });
@@ -117,6 +123,15 @@ async function fromZoning(
   }
   const index = PatchIndex.of(map.plane, geometries ?? []);
   const { patches } = map.ground;
+  const groundless = map.ids.ids.filter((_, zone) => patches[zone].length === 0);
+  if (groundless.length > 0)
+    problems.warn(
+      settings.problem(
+        ['zones', 'file'],
+        `These zones have no polygon, so they have no land to grow on: ${listed(groundless)}.`,
+        'Give them one.',
+      ),
+    );
   if (!patches.some((patch) => index.overlaps(patch).length > 0))
     throw map.apart(mapping.table.origin?.file, geometries);
   const constraints = await loadConstraints(context, landUse, map);
@@ -206,6 +221,19 @@ export async function loadLand(
       'Remove them, or give `zoning`.',
     );
   const acres = given as Float64Array[];
+  const over = zones.list.filter(({ squareMiles }, zone) =>
+    acres.some((own) => own[zone] > 1.05 * squareMiles * ACRES_A_SQUARE_MILE),
+  );
+  if (over.length > 0) {
+    const message = `These zones have more developable acres than acres: ${listed(over.map(({ id }) => id))}.`;
+    context.problems.warn(
+      context.settings.problem(
+        ['zones', 'columns'],
+        message,
+        'Check the unit: it is acres, whatever `units` is.',
+      ),
+    );
+  }
   const rates = context.parameters.values.land_use.per_acre;
   return {
     acres,

@@ -60,9 +60,9 @@ export async function loadLocalInput(
     );
     refuse(
       'floor_area',
-      (row) => floorArea[row] && !rateOf(row) && !dwellings[row],
+      (row) => floorArea[row] && !rateOf(row) && !(dwellings[row] && uses?.[row] === RESIDENTIAL),
       (row) => `is ${floorArea[row]}, but its use has no jobs rate`,
-      'Give its `use`, or for homes its `dwellings`.',
+      'Give its `use`; homes also need their `dwellings`.',
     );
     refuse(
       'use',
@@ -83,10 +83,12 @@ export async function loadLocalInput(
         const homes =
           dwellings[row] * householdSize[zone] ||
           (uses?.[row] === RESIDENTIAL ? acres[row] * land_use.per_acre.population : 0);
-        const jobs = rate
-          ? (floorArea[row] * squareFeet) / rate.square_feet_per_job ||
-            acres[row] * rate.jobs_per_acre
-          : 0;
+        const hasJobs = direct.some((values, a) => a !== POPULATION && values[row]);
+        const jobs =
+          rate && !hasJobs
+            ? (floorArea[row] * squareFeet) / rate.square_feet_per_job ||
+              acres[row] * rate.jobs_per_acre
+            : 0;
         const amounts = ACTIVITIES.map(
           (activity, a) =>
             share *

@@ -1,5 +1,5 @@
-import { nameKey, quoted, suggestion } from '../../../base/words.js';
-import { idKey } from '../../core/ids.js';
+import { quoted, suggestion } from '../../../base/words.js';
+import { codeKey } from '../../core/ids.js';
 
 /** Jurisdictions, counties or codes: matched without regard to case, and kept in their first spelling. */
 export class NameList {
@@ -7,12 +7,12 @@ export class NameList {
   private readonly positions = new Map<string, number>();
 
   indexOf(name: string | null | undefined): number {
-    return this.positions.get(nameKey(idKey(name ?? ''))) ?? -1;
+    return this.positions.get(codeKey(name ?? '')) ?? -1;
   }
 
   /** The name's position, which is the last if it is new. */
   add(name: string): number {
-    if (this.indexOf(name) < 0) this.positions.set(nameKey(idKey(name)), this.names.push(name) - 1);
+    if (this.indexOf(name) < 0) this.positions.set(codeKey(name), this.names.push(name) - 1);
     return this.indexOf(name);
   }
 

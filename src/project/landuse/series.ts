@@ -68,7 +68,7 @@ export async function loadPanel(
   const [owners, years] = [placesOf(context, mapping, shape), yearsOf(mapping)];
   const rows = mapping.rows.filter((row) => owners[row] >= 0 && years[row] >= 0);
   const series = shape.fields.map((field) => {
-    const values = mapping.numbers(field, { optional: true });
+    const values = mapping.numbers(field, { optional: !shape.addUp });
     const all = shape.places.names.map((): Series => new Map());
     const repeats = rows.filter((row) => {
       if (!values || Number.isNaN(values[row])) return false;

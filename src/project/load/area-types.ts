@@ -37,8 +37,8 @@ export function settleAreaTypes(
     if (unknown.length > 0) {
       problems.warn({
         file: zones.data.origin?.file,
-        message: `With no area to find a density from, ${counted(unknown.length, 'zone')} got the area type ${defaults.area_type}.`,
-        remedy: 'Give zone polygons, or map `area` or `area_type`.',
+        message: `With no place and area to find a density from, ${counted(unknown.length, 'zone')} got the area type ${defaults.area_type}.`,
+        remedy: 'Give zone polygons, or points with an `area`, or map `area_type`.',
       });
     }
   }

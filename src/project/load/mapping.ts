@@ -4,7 +4,7 @@ import type { Place, Warn } from '../../../base/errors.js';
 import { type Column, placeOf, type Table } from '../../../base/table.js';
 import { listed, nameKey, quoted, suggestion } from '../../../base/words.js';
 import type { Scope } from '../../core/expression/scope.js';
-import { idKey, IdIndex } from '../../core/ids.js';
+import { codeKey, IdIndex } from '../../core/ids.js';
 import type { TableSettings } from '../settings/model-schema.js';
 import type { Path } from '../settings/settings.js';
 import type { LoadContext } from './context.js';
@@ -19,8 +19,6 @@ export interface NumberRule {
   most?: number;
   signed?: boolean;
 }
-
-const codeKey = (code: string): string => nameKey(idKey(code));
 
 /**
  * A table's fields, worked out from the expressions under `columns`. A field that is not mapped, or

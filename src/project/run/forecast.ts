@@ -29,7 +29,7 @@ export async function forecastProject(
       ),
     );
   const target = join(runsFolder(folder, options), forecastRunName(scenario));
-  requireReplaceable(target);
+  requireReplaceable(target, 'forecast');
   const forecast = await job.step('Forecasting land use', () =>
     forecastOf(prepared, job.problems, options.threads),
   );

@@ -96,13 +96,18 @@ export class Job {
 }
 
 /** A run replaces its whole folder, so it must never be pointed at other files. */
-export function requireReplaceable(folder: string): void {
-  if (
-    !existsSync(folder) ||
-    existsSync(join(folder, 'manifest.json')) ||
-    readdirSync(folder).length === 0
-  )
-    return;
+export function requireReplaceable(folder: string, kind: Manifest['kind']): void {
+  if (!existsSync(folder) || readdirSync(folder).length === 0) return;
+  if (existsSync(join(folder, 'manifest.json'))) {
+    // Only a travel run has trips. Its manifest is not read, so that a damaged run can be made again.
+    const hasTrips = existsSync(join(folder, 'trips.omx'));
+    if (kind === 'travel' || !hasTrips) return;
+    throw new InputError({
+      file: folder,
+      message: 'This is the run of a scenario, which the forecast would replace.',
+      remedy: 'Rename that scenario and its run.',
+    });
+  }
   const message = 'This folder holds other files than a run, and a run would replace them.';
   throw new InputError({
     file: folder,

@@ -54,7 +54,7 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
   );
   if (!prepared) throw new InputError(problems.errors);
   const target = join(runsFolder(folder, options), scenario);
-  requireReplaceable(target);
+  requireReplaceable(target, 'travel');
   const forecast =
     prepared.landUse &&
     (await job.step('Forecasting land use', () => forecastOf(prepared, problems, threads)));

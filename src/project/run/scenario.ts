@@ -7,9 +7,6 @@ import type { LandUse } from '../landuse/inputs.js';
 import { loadProject, type Project } from '../load/project.js';
 import { Highway } from './highway.js';
 
-/** The settings that can change travel times. */
-const ROAD_SETTINGS = ['units', 'preset', 'zones', 'network', 'externals', 'lookups', 'parameters'];
-
 export interface Prepared {
   /** With the base year's zones. */
   project: Project;
@@ -33,8 +30,32 @@ async function networksByPeriod(
     ([a], [b]) => Number(a) - Number(b),
   );
   // The scenario's own new roads are not there from the start, so the first periods use the base's.
-  const changesRoads =
-    scenario !== 'base' && ROAD_SETTINGS.some((key) => key in settings.layers.at(-1)!.tree);
+  const changesRoads = scenario !== 'base' && 'network' in settings.layers.at(-1)!.tree;
+  if (changesRoads && !openings.some(([, name]) => name === scenario)) {
+    const message = `The roads of ${scenario} have no opening year, so they do not affect the land-use forecast.`;
+    problems.warn(
+      settings.problem(
+        ['network'],
+        message,
+        `To let them, add \`YEAR: ${scenario}\` to \`land_use.networks\`.`,
+      ),
+    );
+  }
+  const starts = years.slice(0, -1);
+  const openAt = (start: number): [string, string] | undefined =>
+    openings.findLast(([year]) => Number(year) <= start);
+  for (const [year, name] of openings.filter(
+    (opening) => !starts.some((start) => openAt(start) === opening),
+  )) {
+    const message = `No period starts while the roads of ${name} are open, so they have no effect. Periods start in ${listed(starts)}.`;
+    problems.warn(
+      settings.problem(
+        ['land_use', 'networks', year],
+        message,
+        'Use one of those years, or set `step_years`.',
+      ),
+    );
+  }
   const loaded = new Map<string, Project | undefined>([
     [scenario, project],
     ...(changesRoads ? [] : [['base', project] as const]),
@@ -56,11 +77,7 @@ async function networksByPeriod(
       ),
     );
   }
-  return years
-    .slice(0, -1)
-    .map((start) =>
-      loaded.get(openings.findLast(([year]) => Number(year) <= start)?.[1] ?? 'base')!,
-    );
+  return starts.map((start) => loaded.get(openAt(start)?.[1] ?? 'base')!);
 }
 
 /** Reads the scenario, and its land use if `wanted` says so. Undefined if anything has an error. */

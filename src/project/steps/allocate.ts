@@ -200,6 +200,12 @@ async function readTimes(
       remedy: 'Give 0 or more, or leave it empty for no path.',
     });
   }
+  if (!times.some((time) => time < Infinity))
+    throw new InputError({
+      file,
+      message: `Every ${name} among the zones is empty.`,
+      remedy: 'Skim again.',
+    });
   const blank = zones.filter((_, zone) => Number.isNaN(times[zone * size + zone]));
   if (blank.length > 0)
     warn?.({
@@ -247,6 +253,8 @@ export async function allocateGrowth(options: AllocateOptions): Promise<Allocate
   const capacity = ACRE_COLUMNS.map((name, a) =>
     zones.amounts(name).map((acres) => acres * perAcre[a]),
   );
+  // The other tables would be blamed for a fault in the zones.
+  problems.throwIfAny();
   const { years, series } = readControls(await open(options.controls), jurisdictions);
   if (years.length < 2)
     problems.error({

@@ -248,6 +248,11 @@ describe.skipIf(noData)('the worked case', () => {
       /Birch has 2030 twice/,
     ],
     [
+      'times that are all empty',
+      { times: (text) => text.replace(/,[\d.]+$/gm, ',') },
+      /Every time .* is empty/,
+    ],
+    [
       'an unknown zone',
       { local: (text) => `${text}999,2024,1,0,0\n` },
       /local.csv, row \d: Zone 999 is unknown/,

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Raster } from '../../../geo/raster.js';
@@ -45,7 +45,7 @@ describe("jurisdictions' totals", () => {
   test("follow a group's trend for jobs", async () => {
     expect(
       await townTotals(
-        withCounty((model) => (model.zones.columns.group = "'valley'")),
+        withCounty((model) => (model.zones.columns.group = "if(TAZ == 5, 'valley', 'VALLEY')")),
         'other_jobs_2030',
       ),
     ).toEqual(near([2610, 90]));
@@ -245,6 +245,121 @@ test("growth follows the model's own times, on each period's network", async () 
   }
 });
 
+describe('doubtful input', () => {
+  const history = (early, late) => ({
+    'history.csv': `town,year,people,jobs\nUpton,2000,${early},1\nUpton,2010,${late},1\nLowby,2000,800,1\nLowby,2010,800,1\n`,
+  });
+  const plans = (model) =>
+    (model.land_use.local_input = {
+      file: 'plans.csv',
+      columns: {
+        zone: 'zone',
+        year: 2025,
+        dwellings: 'units',
+        use: 'use',
+        floor_area: 'sqft',
+        other_jobs: 'jobs',
+      },
+    });
+  const plan = (row) => ({ 'plans.csv': `zone,units,use,sqft,jobs\n${row}\n` });
+  const slow = { 'scenarios/slow.yaml': 'network: { links: { columns: { speed: 3 } } }' };
+
+  test.each([
+    [
+      'a trend that falls steeply',
+      () => withCounty(undefined, history(3500, 2500)),
+      /Upton's population falls 67% by 2030/,
+    ],
+    [
+      'a trend that has ended',
+      () => withCounty(undefined, history(9000, 3000)),
+      /Upton's population is at or below zero in 2020/,
+    ],
+    [
+      'a closure larger than its zone',
+      () => growingVillage(plans, plan('700,,,,-100')),
+      /Closures would take more other jobs.*700 \(10\)/,
+    ],
+    [
+      'roads that open too late',
+      () => growingVillage((model) => (model.land_use.networks = { 2027: 'slow' }), slow),
+      /No period starts while the roads of slow.*2020, 2025/,
+    ],
+    [
+      'a zone with no shape',
+      () =>
+        growingVillage(undefined, {
+          'zones.geojson': JSON.stringify(JSON.parse(VILLAGE['zones.geojson']), (_, value) =>
+            value?.properties?.TAZ === 42 ? { ...value, geometry: null } : value,
+          ),
+        }),
+      /no land to grow on: 42/,
+    ],
+  ])('warns of %s', async (_, project, message) => {
+    expect((await forecastOf(project())).warnings).toMatch(message);
+  });
+
+  test("warns that a scenario's roads have no opening year", async () => {
+    expect(
+      (await forecastOf(growingVillage(undefined, slow), { scenario: 'slow' })).warnings,
+    ).toMatch(/roads of slow have no opening year/);
+  });
+
+  test.each([
+    [
+      'an income of zero',
+      () =>
+        withCounty(
+          (model) =>
+            (model.land_use.county_controls.columns.income_per_person = 'if(year == 2030, 0, pci)'),
+        ),
+      /no income_per_person for 2030/,
+    ],
+    [
+      'a gap in totals that add up',
+      () =>
+        growingVillage((model) => (model.land_use.totals.add_up = true), {
+          'totals.csv':
+            'town,year,people,retail,other\nUpton,2030,1,1,1\nUpton,2030,,1,1\nLowby,2030,1,1,1\n',
+        }),
+      /row 3: population \(people\) is empty/,
+    ],
+    [
+      'floor area with no use beside dwellings',
+      () => growingVillage(plans, plan('700,10,,5000,')),
+      /its use has no jobs rate/,
+    ],
+    [
+      'a code that is both built on and not',
+      () => growingVillage(undefined, { 'rules.csv': 'code,activity\nMIX,population\nMIX,none\n' }),
+      /shares that sum to 2/,
+    ],
+  ])('refuses %s', async (_, project, message) => {
+    expect((await checked(project())).errors).toMatch(message);
+  });
+
+  test("a dormitory does not set its newcomers' household size, and stated jobs replace floor area", async () => {
+    const folder = growingVillage(plans, {
+      ...plan('700,10,retail,5000,30'),
+      'data.csv': VILLAGE['data.csv'].replace('1200.5', '4'),
+    });
+    const { zone, rows, warnings } = await forecastOf(folder);
+    // The other zones have 800 people in 350 households.
+    expect(zone(700).households_2030).toBeCloseTo(4 + (1000 * 350) / 800, 6);
+    const given = (await rows('allocation'))
+      .filter((row) => row.zone === 700 && row.year === 2025)
+      .map(({ local, carried }) => local + carried);
+    expect(given).toEqual(near([(10 * 800) / 350, 0, 30]));
+    expect(warnings).toMatch(/no household's size.*700/);
+  });
+});
+
+test('a forecast does not replace the run of a scenario called forecast', async () => {
+  const folder = growingVillage(undefined, { 'scenarios/forecast.yaml': 'year: 2030' });
+  await runProject(folder, { scenario: 'forecast' });
+  expect(await refusal(() => forecastOf(folder))).toMatch(/run of a scenario/);
+});
+
 test('a zone that ends far denser than today is flagged', async () => {
   const { summary, zone } = await forecastOf(
     growingVillage(undefined, {
@@ -353,6 +468,19 @@ describe('exports', () => {
     expect(exported('forecast', 'x.tif', '--year', '2021').stderr).toMatch(
       /no year 2021.*2020, 2030/,
     );
+  });
+
+  test('keep their years in a Shapefile', async () => {
+    const [zone] = rowsOf(await readTable(exported('forecast', 'f.shp').file)).slice(-1);
+    expect([zone.popula2020, zone.popula2030, zone.househ2020, zone.hous2_2020]).toEqual(
+      near([3000, 4000, 1200.5, 3000 / 1200.5]),
+    );
+  });
+
+  test('say when an input has changed since', () => {
+    expect(exported('totals', 't.csv').stderr).toBe('');
+    appendFileSync(join(folder, 'totals.csv'), '\n');
+    expect(exported('totals', 't.csv').stderr).toMatch(/older than totals.csv/);
   });
 
   test.skipIf(noGdal)('open in GDAL', () => {
