@@ -196,7 +196,7 @@ describe('Shapefiles', () => {
       'househol_3',
       'households',
     ]);
-    expect(warnings[0]).toContain('households_2030 → househol_3');
+    expect(warnings[0]).toContain('households_high → househol_3');
   });
 
   test('missing, cut and mismatched parts are refused', async () => {
