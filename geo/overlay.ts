@@ -10,6 +10,8 @@ import {
   JoinType,
   type Path64,
   type Paths64,
+  pointInPolygon,
+  PointInPolygonResult,
   type PolyPath64,
   PolyTree64,
 } from 'clipper2-ts';
@@ -85,6 +87,38 @@ export function patchOf(plane: EqualAreaPlane, shape: Geometry | null, metres = 
   }
 }
 
+/** The ring cut apart wherever it comes back to a corner. */
+function loopsOf(ring: Path64): Path64[] {
+  const [loops, open, keys] = [[] as Path64[], [] as Path64, [] as string[]];
+  const seen = new Map<string, number>();
+  for (const corner of ring) {
+    const key = `${corner.x} ${corner.y}`;
+    const earlier = seen.get(key);
+    if (earlier !== undefined) {
+      loops.push(open.splice(earlier));
+      for (const closed of keys.splice(earlier)) seen.delete(closed);
+    }
+    seen.set(key, open.push(corner) - 1);
+    keys.push(key);
+  }
+  return [...loops, open];
+}
+
+/** Clipper lets a ring touch itself, which GIS programs call invalid. */
+function untangled(piece: Patch): Patch[] {
+  const loops = piece.flatMap(loopsOf);
+  const pieces = loops
+    .filter((loop) => area(loop) > 0)
+    .sort((a, b) => area(a) - area(b))
+    .map((outer) => [outer]);
+  for (const hole of loops.filter((loop) => area(loop) < 0)) {
+    const holds = ([outer]: Patch): boolean =>
+      hole.every((corner) => pointInPolygon(corner, outer) !== PointInPolygonResult.IsOutside);
+    (pieces.slice(0, -1).find(holds) ?? pieces.at(-1))?.push(hole);
+  }
+  return pieces;
+}
+
 /** The patch's separate pieces, each an outer ring and then its holes. */
 export function piecesOf(patch: Patch): Patch[] {
   const tree = new PolyTree64();
@@ -94,7 +128,7 @@ export function piecesOf(patch: Patch): Patch[] {
   const within = (outer: PolyPath64): Patch[] => {
     const holes = children(outer);
     return [
-      [outer.polygon!, ...holes.map((hole) => hole.polygon!)],
+      ...untangled([outer.polygon!, ...holes.map((hole) => hole.polygon!)]),
       ...holes.flatMap(children).flatMap(within),
     ];
   };

@@ -9,6 +9,7 @@ import {
   intersection,
   PatchIndex,
   patchOf,
+  piecesOf,
   planeAround,
   union,
 } from '../../geo/overlay.js';
@@ -42,6 +43,28 @@ test('what a shape keeps and loses to another adds up, with or without the index
       ).toBeLessThan(0.1);
     }),
     { seed: 4, numRuns: 200 },
+  );
+});
+
+test('the pieces of any pattern of cells cover the same ground, with rings that never touch themselves', () => {
+  const cell = (i) =>
+    [
+      [0, 0],
+      [1, 0],
+      [1, 1],
+      [0, 1],
+    ].map(([dx, dy]) => ({ x: 1e4 * ((i % 6) + dx), y: 1e4 * (Math.floor(i / 6) + dy) }));
+  fc.assert(
+    fc.property(fc.array(fc.nat(2), { minLength: 36, maxLength: 36 }), (cells) => {
+      const filled = cells.flatMap((value, i) => (value > 0 ? [cell(i)] : []));
+      const pieces = piecesOf(filled);
+      // Each cell is a hectare, and a hole given to the wrong piece would not be cut from it.
+      const acres = pieces.map(([outer, ...holes]) => acresOf(difference([outer], holes)));
+      expect(total(acres) * ACRE).toBeCloseTo(1e4 * filled.length, 4);
+      for (const ring of pieces.flat())
+        expect(new Set(ring.map(({ x, y }) => `${x} ${y}`)).size).toBe(ring.length);
+    }),
+    { seed: 4, numRuns: 300 },
   );
 });
 
