@@ -1,8 +1,7 @@
 /** Each zone's developable acres and room for growth: from zoning and constraints, or from its columns. */
-import { numbersOf } from '../../../base/columns.js';
 import { InputError } from '../../../base/errors.js';
 import { type Column, findColumn, realColumn, tableOf, textColumn } from '../../../base/table.js';
-import { formatNumber, listed, quoted } from '../../../base/words.js';
+import { listed, quoted } from '../../../base/words.js';
 import { type Layer, WGS84 } from '../../../geo/layer.js';
 import { PatchIndex, shapeOf } from '../../../geo/overlay.js';
 import { idColumn } from '../../core/ids.js';
@@ -16,7 +15,7 @@ import { openMapping } from '../load/mapping.js';
 import type { Zones } from '../load/zones.js';
 import type { LandUseSettings } from '../settings/land-use-schema.js';
 import { loadConstraints } from './constraints.js';
-import { NameList } from './names.js';
+import { loadRules } from './zoning-rules.js';
 
 export interface Land {
   /** By activity, then by zone. */
@@ -25,69 +24,6 @@ export interface Land {
   /** By zone: the acres left out for each reason. */
   reasons: Column[];
   developable?: Layer;
-}
-
-/** By activity: what an acre of a zoning code gives. */
-interface Rule {
-  shares: number[];
-  room: number[];
-  /** The sum of its shares, with any kept for nothing. */
-  total: number;
-}
-
-async function loadRules(
-  context: LoadContext,
-  spec: NonNullable<LandUseSettings['zoning_rules']>,
-): Promise<{ codes: NameList; rules: Rule[]; file?: string }> {
-  const { mapping } = await openMapping(context, ['land_use', 'zoning_rules'], spec);
-  const usual = context.parameters.values.land_use.per_acre;
-  const names = mapping.ids('code') ?? [];
-  mapping.ids('activity');
-  const activities = mapping.coded('activity', [...ACTIVITIES, 'none'], {
-    population: ['residential'],
-    retail_jobs: ['retail'],
-    other_jobs: ['other'],
-  });
-  // Columns with these very names need no mapping, and must not be passed over.
-  const column = (field: string, most?: number): Float64Array | undefined => {
-    const own = findColumn(mapping.table, field);
-    return mapping.has(field) || !own
-      ? mapping.numbers(field, { optional: true, most })
-      : numbersOf(mapping.table, own);
-  };
-  const [shares, densities] = [column('share', 1), column('density')];
-  const [codes, rules] = [new NameList(), [] as Rule[]];
-  names.forEach((name, row) => {
-    const rule = (rules[codes.add(name ?? '')] ??= {
-      shares: [0, 0, 0],
-      room: [0, 0, 0],
-      total: 0,
-    });
-    const a = ACTIVITIES.findIndex((activity) => activity === activities?.[row]);
-    const given = (values: Float64Array | undefined, otherwise: number): number =>
-      values && !Number.isNaN(values[row]) ? values[row] : otherwise;
-    const [share, density] = [given(shares, 1), given(densities, usual[ACTIVITIES[a]] ?? 0)];
-    rule.total += share;
-    if (a >= 0) {
-      rule.shares[a] += share;
-      rule.room[a] += share * density;
-    }
-    if (share < 0 || density < 0)
-      mapping.refuse(
-        'code',
-        [row],
-        () => `${name} has a negative share or density`,
-        'Each must be 0 or more.',
-      );
-    if (rule.total > 1.001)
-      mapping.refuse(
-        'code',
-        [row],
-        () => `${name} has shares that sum to ${formatNumber(rule.total, 2)}`,
-        'Give each use of a mixed code its `share` of the land.',
-      );
-  });
-  return { codes, rules, file: mapping.table.origin?.file };
 }
 
 async function fromZoning(
