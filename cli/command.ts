@@ -21,6 +21,16 @@ export function wholeNumber(least: number, most: number): (text: string) => numb
   };
 }
 
+export function realNumber(least = -Infinity): (text: string) => number {
+  return (text) => {
+    const value = Number(text);
+    if (text.trim() !== '' && Number.isFinite(value) && value >= least) return value;
+    throw new InvalidArgumentError(
+      `Give a number${least > -Infinity ? `, ${least} or more` : ''}.`,
+    );
+  };
+}
+
 export const scenarioOption = (): Option =>
   new Option('--scenario <name>', 'the scenario').default('base');
 export const runsOption = (): Option =>

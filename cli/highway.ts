@@ -1,11 +1,11 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { InputError } from '../base/errors.js';
 import { together } from '../base/output.js';
 import { counted, formatNumber } from '../base/words.js';
 import type { AssignOptions } from '../src/project/steps/assign.js';
 import type { PathOptions } from '../src/project/steps/path.js';
 import type { SkimOptions } from '../src/project/steps/skim.js';
-import { addCommand, decimalOption, threadsOption, wholeNumber } from './command.js';
+import { addCommand, decimalOption, realNumber, threadsOption, wholeNumber } from './command.js';
 import type { Terminal } from './terminal.js';
 
 type Flags<Options> = Omit<Options, 'skims'> & {
@@ -16,10 +16,7 @@ type Flags<Options> = Omit<Options, 'skims'> & {
   turnVolumes?: string;
 };
 
-function factor(text: string): number {
-  if (text.trim() !== '' && Number(text) >= 0 && Number(text) < Infinity) return Number(text);
-  throw new InvalidArgumentError('Give a number, 0 or more.');
-}
+const factor = realNumber(0);
 
 const another = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 

@@ -1,16 +1,20 @@
 import { join } from 'node:path';
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { together } from '../base/output.js';
 import { counted, formatNumber } from '../base/words.js';
 import type { RunLocation } from '../src/project/run-folder.js';
 import type { AllocateOptions } from '../src/project/steps/allocate.js';
-import { addCommand, decimalOption, runsOption, scenarioOption, threadsOption } from './command.js';
+import {
+  addCommand,
+  decimalOption,
+  realNumber,
+  runsOption,
+  scenarioOption,
+  threadsOption,
+} from './command.js';
 import type { Terminal } from './terminal.js';
 
-function number(text: string): number {
-  if (text.trim() !== '' && Number.isFinite(Number(text))) return Number(text);
-  throw new InvalidArgumentError('Give a number.');
-}
+const number = realNumber();
 
 export function addLandUseCommands(program: Command, terminal: Terminal): void {
   const { warn } = terminal;

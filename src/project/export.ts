@@ -15,10 +15,13 @@ import { type Run, type RunLocation, runWithLayer } from './run-folder.js';
 /** A run's layers by name, from its files or from a cache. */
 export type LayerReader = (name: string) => Promise<Layer>;
 
-const readerOf =
-  (run: Run): LayerReader =>
-  (name) =>
-    readLayer(run.layerFile(name));
+function readerOf(run: Run): LayerReader {
+  const layers = new Map<string, Promise<Layer>>();
+  return (name) => {
+    if (!layers.has(name)) layers.set(name, readLayer(run.layerFile(name)));
+    return layers.get(name)!;
+  };
+}
 
 /** The bytes of the forecast's workbook or surface, if that is what `file` asks for. */
 export async function encodeForecast(
@@ -58,8 +61,9 @@ export async function exportLayer(project: string, options: ExportOptions): Prom
       remedy: 'Leave them out: the layer has every year.',
     });
   }
-  const layer = await readerOf(run)(name);
-  const bytes = await encodeForecast(run, readerOf(run), name, out, options);
+  const read = readerOf(run);
+  const layer = await read(name);
+  const bytes = await encodeForecast(run, read, name, out, options);
   if (bytes) await writeFiles(new Map([[out, bytes]]));
   else if (layer.geometries.some(Boolean) || holdsShapes(out))
     await writeLayer(out, layer, { crs, warn });
@@ -82,14 +86,15 @@ export async function explainForecast(
 ): Promise<Explanation> {
   const run = runWithLayer(project, 'forecast', options);
   run.warnIfStale(project, options.warn);
-  const row = new IdIndex(
-    textsOf(findColumn(await readerOf(run)('forecast'), 'zone')!) as string[],
-  ).indexOf(zone);
+  const read = readerOf(run);
+  const row = new IdIndex(textsOf(findColumn(await read('forecast'), 'zone')!) as string[]).indexOf(
+    zone,
+  );
   if (row < 0)
     throw new InputError({
       file: run.folder,
       message: `There is no zone ${zone}.`,
       remedy: 'Check the id.',
     });
-  return explainRow(run, readerOf(run), row);
+  return explainRow(run, read, row);
 }

@@ -16,7 +16,7 @@ export interface Prepared {
 }
 
 /** Whether the scenario is for a later year than its zones' own. */
-function isFuture({ model }: Project): boolean {
+function isFuture({ model }: Pick<Project, 'model'>): boolean {
   return model.year !== undefined && model.year !== model.land_use?.base_year;
 }
 
@@ -90,12 +90,8 @@ export async function prepare(
   let landUse: LandUse | undefined;
   const project = await loadProject(folder, scenario, problems, {
     async alsoLoad(context, zones) {
-      const { land_use, year } = context.model;
-      if (
-        !land_use ||
-        (wanted === 'if future' && (year ?? land_use.base_year) === land_use.base_year)
-      )
-        return;
+      const { land_use } = context.model;
+      if (!land_use || (wanted === 'if future' && !isFuture(context))) return;
       landUse = await (await import('../landuse/inputs.js')).loadLandUse(context, land_use, zones);
     },
   });
