@@ -7,6 +7,9 @@ export const LIMITS = {
   textBytes: 500_000_000,
   rasterCells: 500_000_000,
   settingsBytes: 1_000_000,
+  requestBytes: 200_000,
+  uploadBytes: 5_000_000,
+  unzippedUploadBytes: 50_000_000,
   yamlAliases: 100,
   expressionDepth: 200,
 } as const;

@@ -14,6 +14,8 @@ export interface Source {
   extension: string;
   /** Whether the bytes came out of an archive, so that `file` cannot be opened directly. */
   unpacked: boolean;
+  /** The most that it may unpack to, where that is under the usual limit. */
+  mostBytes?: number;
   read(): Buffer;
   /** The file of the same stem with another extension, in any letter case. */
   companion(extension: string): Buffer | undefined;
@@ -38,8 +40,8 @@ export function stemOf(path: string): string {
   return basename(name, extname(name));
 }
 
-function tooLarge(file: string): InputError {
-  const message = `The data is larger than the limit of ${LIMITS.fileBytes / 1e9} GB.`;
+function tooLarge(file: string, most: number = LIMITS.fileBytes): InputError {
+  const message = `The data is larger than the limit of ${most < 1e9 ? `${most / 1e6} MB` : `${most / 1e9} GB`}.`;
   return new InputError({ file, message, remedy: 'Cut it down to the region.' });
 }
 
@@ -102,14 +104,18 @@ function sourceIn(folder: Folder, path: string, file: string, unpacked: boolean)
 }
 
 /** Adds up the sizes in a zip's directory, without unpacking anything. */
-export function requireUnzipsWithinLimit(bytes: Buffer, file: string): void {
+export function requireUnzipsWithinLimit(
+  bytes: Buffer,
+  file: string,
+  most: number = LIMITS.fileBytes,
+): void {
   let total = 0;
   try {
     unzipSync(bytes, { filter: ({ originalSize }) => (total += originalSize) < 0 });
   } catch (error) {
     throw damaged(file, error);
   }
-  if (total > LIMITS.fileBytes) throw tooLarge(file);
+  if (total > most) throw tooLarge(file, most);
 }
 
 function unzip(path: string): Map<string, Uint8Array> {
@@ -160,6 +166,12 @@ function chooseDataset(path: string, names: string[], layer: string | undefined)
     message: `The archive holds several datasets: ${listed(matches)}.`,
     remedy: 'Choose one with `layer` (--layer).',
   });
+}
+
+/** A file that was sent to us, and so has no companions. */
+export function uploadedSource(file: string, bytes: Uint8Array): Source {
+  const folder: Folder = { names: () => [], read: () => Buffer.from(bytes) };
+  return { ...sourceIn(folder, file, file, true), mostBytes: LIMITS.unzippedUploadBytes };
 }
 
 /** `layer` picks one dataset from a zip that holds several. */

@@ -56,3 +56,9 @@ export function suggestion(name: string, valid: readonly string[]): string {
   if (nearest !== undefined) return `Did you mean ${quoted(nearest)}?`;
   return valid.length > 0 ? `Use one of: ${listed(valid, 30)}.` : 'There are none to choose from.';
 }
+
+/** Users' text as one file's name, on any system. */
+export function safeFileName(name: string): string {
+  const plain = name.replace(/[\\/:*?"<>|\p{Cc}]/gu, '_').replace(/^[.\s]+/, '');
+  return plain.length > 100 ? [...plain].toSpliced(60, [...plain].length - 85).join('') : plain;
+}

@@ -6,6 +6,7 @@ import { addConvert } from './convert.js';
 import { addHighwayCommands } from './highway.js';
 import { addLandUseCommands } from './land-use.js';
 import { addProjectCommands } from './project.js';
+import { addReviewCommands } from './review.js';
 import { addServe } from './serve.js';
 import { Terminal } from './terminal.js';
 
@@ -44,6 +45,7 @@ export async function main(args: string[]): Promise<void> {
   addProjectCommands(program, terminal);
   addLandUseCommands(program, terminal);
   addServe(program, terminal);
+  addReviewCommands(program, terminal);
   addConvert(program, terminal);
   addHighwayCommands(program, terminal);
   process.on('exit', discardUnfinished);

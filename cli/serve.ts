@@ -4,7 +4,12 @@ import { addCommand, runsOption, wholeNumber } from './command.js';
 import type { Terminal } from './terminal.js';
 
 export function addServe(program: Command, terminal: Terminal): void {
-  addCommand(program, 'serve <project>', 'serve the map of its runs', 'serve my-region --port 8080')
+  addCommand(
+    program,
+    'serve <project>',
+    'serve the map of its runs, and its review',
+    'serve my-region --port 8080',
+  )
     .option(
       '--port <p>',
       'the port; 0 takes any free one (default: 8080, or the next free)',
@@ -12,16 +17,28 @@ export function addServe(program: Command, terminal: Terminal): void {
     )
     .option('--host <h>', 'the address to listen on', '127.0.0.1')
     .option('--allow-host <names...>', 'other names by which browsers reach this server')
+    .option(
+      '--public-url <url>',
+      'its address behind an HTTPS proxy; every request then needs a link',
+    )
+    .option('--no-staff-link', 'print no staff link, as for a service whose output is logged')
     .option('--basemap <url>', 'the address of a MapLibre style to draw under the results')
     .addOption(runsOption())
     .action(async (project: string, options: ServeOptions & { allowHost?: string[] }) => {
       const { serve } = await import('../server/server.js');
-      const { url } = await serve(project, {
+      const { trialLink } = await import('../src/project/review/trial.js');
+      const { warn, progress: onProgress } = terminal;
+      const { url, staffUrl } = await serve(project, {
         ...options,
         allowedHosts: options.allowHost,
-        warn: terminal.warn,
+        warn,
       });
-      terminal.result({ url }, url);
+      const trial = staffUrl
+        ? await trialLink(project, options.publicUrl ?? url, { warn, onProgress })
+        : undefined;
+      terminal.result({ url, staff_url: staffUrl, trial_url: trial?.url }, url);
       terminal.note('The map is ready at that address. Press Ctrl-C to stop.');
+      if (staffUrl) terminal.note(`Staff link, for the review (keep it private): ${staffUrl}`);
+      if (trial) terminal.note(`Try the review as the planner for ${trial.name}: ${trial.url}`);
     });
 }

@@ -1,6 +1,7 @@
 /** The server's answers, as far as the client uses them. */
 import type { Feature, Geometry, Position } from 'geojson';
 import { useEffect, useState } from 'preact/hooks';
+import { headersFor } from './session.js';
 
 export type Cell = string | number | boolean | null;
 export type Picked = Feature<Geometry | null, Record<string, Cell>>;
@@ -69,13 +70,39 @@ export function runPath(run: string, ...parts: (string | number)[]): string {
   return `api/runs/${[run, ...parts].map(encodeURIComponent).join('/')}`;
 }
 
-export async function fetchJson<T>(path: string): Promise<T> {
-  const response = await fetch(path).catch(() => {
-    throw new Error('The server does not answer. Is `desireline serve` still running?');
+export interface Asking {
+  /** With a body, the default is POST. */
+  method?: string;
+  body?: object;
+  signal?: AbortSignal;
+}
+
+export async function request(
+  path: string,
+  { method, body, signal }: Asking = {},
+): Promise<Response> {
+  const isJson = body && !(body instanceof Blob);
+  const response = await fetch(path, {
+    method: method ?? (body ? 'POST' : 'GET'),
+    headers: {
+      ...headersFor(path),
+      ...(body && { 'Content-Type': isJson ? 'application/json' : 'application/octet-stream' }),
+    },
+    body: isJson ? JSON.stringify(body) : body,
+    signal,
+  }).catch(() => {
+    throw new Error(
+      'The server does not answer. Check that it is running and that you are online.',
+    );
   });
-  const body: unknown = await response.json();
-  if (!response.ok) throw new Error((body as { error: string }).error);
-  return body as T;
+  if (response.ok) return response;
+  // A proxy's own errors are not JSON.
+  const { error } = (await response.json().catch(() => ({}))) as { error?: string };
+  throw new Error(error ?? `The server could not answer (${response.status}). Try again.`);
+}
+
+export async function fetchJson<T>(path: string, asking?: Asking): Promise<T> {
+  return (await (await request(path, asking)).json()) as T;
 }
 
 export interface Loaded<T> {
@@ -85,16 +112,26 @@ export interface Loaded<T> {
   loading: boolean;
 }
 
-/** The result of `load`, fetched again whenever `key` changes. */
-export function useLoaded<T>(key: string, load: () => Promise<T | undefined>): Loaded<T> {
+/** The result of `load`, fetched again whenever `key` has changed and then stood for `delay` milliseconds. */
+export function useLoaded<T>(
+  key: string,
+  load: (signal: AbortSignal) => Promise<T | undefined>,
+  delay = 0,
+): Loaded<T> {
   const [state, setState] = useState<{ key?: string; value?: T; error?: string }>({});
   useEffect(() => {
-    let current = true;
-    load().then(
-      (value) => current && setState({ key, value }),
-      (error: Error) => current && setState({ key, error: error.message }),
-    );
-    return () => void (current = false);
+    const controller = new AbortController();
+    const { signal } = controller;
+    const timer = setTimeout(() => {
+      load(signal).then(
+        (value) => signal.aborted || setState({ key, value }),
+        (error: Error) => signal.aborted || setState({ key, error: error.message }),
+      );
+    }, delay);
+    return () => {
+      clearTimeout(timer);
+      controller.abort();
+    };
   }, [key]);
   return { ...state, loading: state.key !== key };
 }

@@ -3,17 +3,28 @@ import { useEffect, useMemo, useState } from 'preact/hooks';
 import { useChoices } from './address.js';
 import { type Cell, fetchJson, type RunEntry, type RunInfo, runPath, useLoaded } from './api.js';
 import { MapView } from './map/map-view.js';
+import type { Frame } from './map/result-map.js';
 import { Inspector } from './panel/inspector.js';
+import { Notice } from './panel/notice.js';
 import { Panel } from './panel/panel.js';
 import { pairing } from './views/views.js';
 
-/** A message in which `backticks` mark code. */
-function Notice({ text, alert }: { text: string; alert?: boolean }): JSX.Element {
-  return (
-    <p class={`card notice ${alert ? 'alert' : ''}`} role={alert ? 'alert' : 'status'}>
-      {text.split('`').map((part, i) => (i % 2 ? <code key={i}>{part}</code> : part))}
-    </p>
-  );
+const PANEL_PIXELS = 324;
+
+function frameOf({ layers }: RunInfo): Frame {
+  const boxes = [layers.zones.bounds, layers.links.bounds].filter((box) => box !== null);
+  const edge = (side: number): number =>
+    (side < 2 ? Math.min : Math.max)(...boxes.map((box) => box[side]));
+  return {
+    bounds: boxes.length > 0 ? [edge(0), edge(1), edge(2), edge(3)] : null,
+    padding: {
+      top: 20,
+      right: 20,
+      bottom: 20,
+      left: 20 + (innerWidth > 2 * PANEL_PIXELS ? PANEL_PIXELS : 0),
+    },
+    inAddress: true,
+  };
 }
 
 export function App(): JSX.Element {
@@ -33,6 +44,10 @@ export function App(): JSX.Element {
     : undefined;
   const { connectors, selected } = choices;
   const columns = useMemo(() => new Map<string, Cell[]>(), [run]);
+  const source = useMemo(
+    () => run && { ...run, tiles: `tiles/${encodeURIComponent(run.name)}` },
+    [run],
+  );
   const painted = useLoaded(JSON.stringify([run?.name, { ...choices, selected: '' }]), async () => {
     if (!run) return undefined;
     const load = async (layer: string, field: string): Promise<Cell[]> => {
@@ -72,7 +87,8 @@ export function App(): JSX.Element {
       {run && <Panel {...{ runs, run, choices, choose, theme, zoom }} />}
       {run && (
         <MapView
-          run={run}
+          source={source!}
+          frame={frameOf(run)}
           shown={{ theme, connectors: Boolean(connectors), selected }}
           events={{
             onSelect: (feature) => choose({ selected: feature }),

@@ -21,5 +21,10 @@ await build({
   root: 'client',
   base: './',
   logLevel: 'warn',
-  build: { outDir: '../dist/client', emptyOutDir: true, chunkSizeWarningLimit: 2000 },
+  build: {
+    outDir: '../dist/client',
+    emptyOutDir: true,
+    chunkSizeWarningLimit: 2000,
+    rolldownOptions: { input: ['index', 'review', 'staff'].map((page) => `client/${page}.html`) },
+  },
 });

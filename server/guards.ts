@@ -38,6 +38,8 @@ export function securityHeaders(basemap?: URL): RequestHandler {
     "default-src 'self'",
     `connect-src 'self'${outside}`,
     `img-src 'self' data: blob:${outside}`,
+    // A report or packet that the client fetched with its link is shown under this policy too.
+    "style-src 'self' 'unsafe-inline'",
     "object-src 'none'",
     "base-uri 'none'",
     "form-action 'self'",

@@ -39,3 +39,19 @@ export function sendPacked(
   else if (request.acceptsEncodings('gzip')) response.set('Content-Encoding', 'gzip').send(gzipped);
   else response.send(gunzipSync(gzipped));
 }
+
+/** A page of ours that holds users' text. It may run nothing and fetch nothing. */
+export function sendPage(response: Response, page: string | Buffer): void {
+  response.set(
+    'Content-Security-Policy',
+    "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'",
+  );
+  response.type('html').send(page);
+}
+
+/** Where a visitor finds this server, with no slash at the end. */
+export function ownAddress(request: Request): string {
+  return (
+    (request.app.get('public url') as string | undefined) ?? `${request.protocol}://${request.host}`
+  );
+}

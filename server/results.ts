@@ -1,13 +1,14 @@
 /** The results API: runs, their columns and features, and downloads. */
 import { readFileSync } from 'node:fs';
-import { Router } from 'express';
+import { type Request, type Response, Router } from 'express';
 import { InputError } from '../base/errors.js';
 import { cellAt, isNumeric } from '../base/table.js';
 import { boundsOf, type Layer } from '../geo/layer.js';
 import { innerPoint } from '../geo/measure.js';
 import { encodeLayer } from '../src/formats/write.js';
 import { encodeForecast, explainRow } from '../src/project/export.js';
-import { HttpError, pack, packJson, sendPacked } from './http.js';
+import type { Gate } from './access.js';
+import { HttpError, packJson, sendPacked, sendPage } from './http.js';
 import type { OpenRun, RunStore } from './run-store.js';
 
 const DOWNLOADS = ['gpkg', 'zip', 'geojson', 'fgb', 'csv', 'xlsx'];
@@ -46,11 +47,13 @@ async function describe(open: OpenRun, basemap?: URL): Promise<object> {
   };
 }
 
-export function resultRoutes(store: RunStore, basemap?: URL): Router {
+export function resultRoutes(store: RunStore, gate: Gate, basemap?: URL): Router {
   const routes = Router();
+  const opened = async (request: Request<{ run: string }>, response: Response): Promise<OpenRun> =>
+    (await gate.visibleRuns(request, response)).open(request.params.run);
 
-  routes.get('/', (request, response) => {
-    const runs = store.names().flatMap((name) => {
+  routes.get('/', async (request, response) => {
+    const runs = (await gate.visibleRuns(request, response)).names().flatMap((name) => {
       try {
         const { kind, finished, layers } = store.manifest(name);
         return [{ name, kind, finished, layers }];
@@ -64,7 +67,7 @@ export function resultRoutes(store: RunStore, basemap?: URL): Router {
   });
 
   routes.get('/:run', async (request, response) => {
-    const run = store.open(request.params.run);
+    const run = await opened(request, response);
     sendPacked(
       request,
       response,
@@ -72,18 +75,14 @@ export function resultRoutes(store: RunStore, basemap?: URL): Router {
     );
   });
 
-  routes.get('/:run/report.html', (request, response) => {
-    const page = readFileSync(store.open(request.params.run).file('report.html'));
-    response.set(
-      'Content-Security-Policy',
-      "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'",
-    );
-    sendPacked(request, response, pack('text/html', page));
+  routes.get('/:run/report.html', async (request, response) => {
+    const page = readFileSync((await opened(request, response)).file('report.html'));
+    sendPage(response.set('Cache-Control', 'no-cache'), page);
   });
 
   routes.get('/:run/layers/:layer/columns/:column', async (request, response) => {
     const { params } = request;
-    const run = store.open(params.run);
+    const run = await opened(request, response);
     const layer = await run.layer(params.layer);
     const column = layer.columns.find(({ name }) => name === params.column);
     if (!column) throw new HttpError(404, 'The layer has no such column.');
@@ -97,7 +96,7 @@ export function resultRoutes(store: RunStore, basemap?: URL): Router {
 
   routes.get('/:run/layers/:layer/features/:id', async (request, response) => {
     const { params } = request;
-    const layer = await store.open(params.run).layer(params.layer);
+    const layer = await (await opened(request, response)).layer(params.layer);
     const id = rowOf(layer, params.id);
     const properties = Object.fromEntries(
       layer.columns.map((column) => [column.name, cellAt(column, id)]),
@@ -110,7 +109,7 @@ export function resultRoutes(store: RunStore, basemap?: URL): Router {
   });
 
   routes.get('/:run/layers/forecast/features/:id/explanation', async (request, response) => {
-    const open = store.open(request.params.run);
+    const open = await opened(request, response);
     const row = rowOf(await open.layer('forecast'), request.params.id);
     sendPacked(
       request,
@@ -121,7 +120,7 @@ export function resultRoutes(store: RunStore, basemap?: URL): Router {
 
   routes.get('/:run/layers/:layer.:format', async (request, response) => {
     const { run, layer: name, format } = request.params;
-    const open = store.open(run);
+    const open = await opened(request, response);
     const layer = await open.layer(name);
     const formats = name === 'forecast' ? [...DOWNLOADS, 'tif'] : DOWNLOADS;
     if (!formats.includes(format))

@@ -35,10 +35,17 @@ export class OpenRun {
     throw new HttpError(404, 'The run has no such file.');
   }
 
+  get layerNames(): string[] {
+    return this.run.manifest.layers;
+  }
+
+  protected read(name: string): Promise<Layer> {
+    return readLayer(this.file(`${name}.fgb`));
+  }
+
   layer(name: string): Promise<Layer> {
-    if (!this.run.manifest.layers.includes(name))
-      throw new HttpError(404, 'The run has no such layer.');
-    if (!this.layers.has(name)) this.layers.set(name, readLayer(this.file(`${name}.fgb`)));
+    if (!this.layerNames.includes(name)) throw new HttpError(404, 'The run has no such layer.');
+    if (!this.layers.has(name)) this.layers.set(name, this.read(name));
     return this.layers.get(name)!;
   }
 
@@ -71,7 +78,7 @@ export class RunStore {
     sizeCalculation: ({ gzipped }) => gzipped.buffer.byteLength + 500,
   });
 
-  constructor(private readonly folder: string) {}
+  constructor(readonly folder: string) {}
 
   names(): string[] {
     return listRuns(this.folder);

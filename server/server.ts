@@ -3,66 +3,61 @@ import { existsSync } from 'node:fs';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import express, { type ErrorRequestHandler, type Express } from 'express';
-import { InputError, messageOf, type Warn } from '../base/errors.js';
-import { packagePath } from '../base/package.js';
+import { InputError, messageOf, type Problem, type Warn } from '../base/errors.js';
 import { quoted } from '../base/words.js';
+import { linkAddress } from '../src/project/review/links.js';
+import { ReviewStore } from '../src/project/review/store.js';
 import { runsFolder } from '../src/project/run-folder.js';
-import { checkHost, isLoopback, securityHeaders } from './guards.js';
-import { HttpError } from './http.js';
-import { resultRoutes } from './results.js';
+import { Gate } from './access.js';
+import { createApp } from './app.js';
+import { isLoopback } from './guards.js';
+import { Workers } from './review/workers.js';
 import { RunStore } from './run-store.js';
-import { tileRoutes } from './tiles.js';
 
 export interface ServeOptions {
   port?: number;
   host?: string;
   allowedHosts?: string[];
+  /** The address at which a proxy offers this server. */
+  publicUrl?: string;
+  /** False makes no staff link at start-up. */
+  staffLink?: boolean;
   basemap?: string;
   runs?: string;
   warn?: Warn;
 }
 
+export interface Serving {
+  url: string;
+  staffUrl?: string;
+  close(): Promise<void>;
+}
+
 const USUAL_PORT = 8080;
 const PORTS_TO_TRY = 20;
 
-function createApp(
-  runs: string,
-  host: string,
-  { allowedHosts = [], basemap, warn }: ServeOptions,
-): Express {
-  if (
-    basemap !== undefined &&
-    !(/^https?:\/\/[\w.:[\]-]+(\/|$)/i.test(basemap) && URL.canParse(basemap))
-  ) {
-    throw new InputError({
-      message: `The basemap ${quoted(basemap)} is not a web address.`,
-      remedy: 'Give the address of a style.json.',
-    });
-  }
-  const style = basemap === undefined ? undefined : new URL(basemap);
-  const store = new RunStore(runs);
-  const onError: ErrorRequestHandler = (error, _request, response, next) => {
-    if (response.headersSent) return next(error);
-    const status = (error as { status?: number }).status ?? 500;
-    if (status >= 500) warn?.({ message: messageOf(error) });
-    // Other messages may name paths on this machine.
-    const hidden =
-      status >= 500
-        ? "The request failed; the server's log says why."
-        : 'The request is not valid.';
-    response.status(status).json({ error: error instanceof HttpError ? error.message : hidden });
+function webAddress(text: string | undefined, what: string, remedy: string): URL | undefined {
+  if (text === undefined) return undefined;
+  if (/^https?:\/\/[\w.:[\]-]+(\/|$)/i.test(text) && URL.canParse(text)) return new URL(text);
+  throw new InputError({ message: `The ${what} ${quoted(text)} is not a web address.`, remedy });
+}
+
+function exposureWarning(
+  { host = '127.0.0.1', allowedHosts = [] }: ServeOptions,
+  publicUrl?: URL,
+): Problem | undefined {
+  const remedy = 'Put it behind an HTTPS proxy, and give that address with --public-url.';
+  if (publicUrl ? publicUrl.protocol !== 'https:' : !isLoopback(host))
+    return {
+      message: 'Links are needed here, but without HTTPS they can be read on their way.',
+      remedy,
+    };
+  if (publicUrl || allowedHosts.length === 0) return undefined;
+  return {
+    message:
+      'Anyone who reaches this server through a proxy that does not announce itself can read the results.',
+    remedy,
   };
-  return express()
-    .disable('x-powered-by')
-    .use(securityHeaders(style), checkHost(host, allowedHosts))
-    .use('/tiles', tileRoutes(store))
-    .use('/api/runs', resultRoutes(store, style))
-    .use(express.static(packagePath('dist', 'client')))
-    .use((_request, _response, next) =>
-      next(new HttpError(404, 'There is nothing at this address.')),
-    )
-    .use(onError);
 }
 
 async function listen(server: Server, host: string, port: number, spare: number): Promise<void> {
@@ -78,29 +73,42 @@ async function listen(server: Server, host: string, port: number, spare: number)
   }
 }
 
-/** Serves a project's runs and the map that shows them. */
-export async function serve(
-  project: string,
-  options: ServeOptions = {},
-): Promise<{ url: string; close(): Promise<void> }> {
-  const { host = '127.0.0.1', port, warn } = options;
-  const runs = runsFolder(project, options);
-  if (!existsSync(runs) && !existsSync(join(project, 'model.yaml'))) {
+/** Serves a project's runs, the map that shows them, and its review. */
+export async function serve(project: string, options: ServeOptions = {}): Promise<Serving> {
+  const { host = '127.0.0.1', port, allowedHosts = [], staffLink = true, warn } = options;
+  const folder = runsFolder(project, options);
+  if (!existsSync(folder) && !existsSync(join(project, 'model.yaml'))) {
     throw new InputError({
       file: project,
       message: 'There is no project here.',
       remedy: 'Name a folder that has a model.yaml.',
     });
   }
-  const server = createServer(createApp(runs, host, options));
+  const basemap = webAddress(options.basemap, 'basemap', 'Give the address of a style.json.');
+  const publicUrl = webAddress(
+    options.publicUrl,
+    'public address',
+    'Give it in full, as in https://example.org/forecast.',
+  );
+  const [store, runs, workers] = [new ReviewStore(project), new RunStore(folder), new Workers()];
+  // A store that cannot be opened, or needs migrating, is met now and not by the first reviewer.
+  await store.read(() => undefined);
+  const gate = new Gate(store, runs, !isLoopback(host) || publicUrl !== undefined);
+  const server = createServer(
+    createApp({ store, runs, gate, workers, basemap }, { host, allowedHosts, publicUrl, warn }),
+  );
   await listen(server, host, port ?? USUAL_PORT, port === undefined ? PORTS_TO_TRY : 0);
-  if (!isLoopback(host))
-    warn?.({ message: `Anyone who can reach ${host} can read and download the results.` });
+  const exposure = exposureWarning(options, publicUrl);
+  if (exposure) warn?.(exposure);
+  const url = `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
   return {
-    url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+    url,
+    staffUrl: staffLink
+      ? linkAddress(publicUrl?.href ?? url, 'staff', gate.issueStartupToken())
+      : undefined,
     async close() {
       server.close().closeAllConnections();
-      await once(server, 'close');
+      await Promise.all([once(server, 'close'), workers.close()]);
     },
   };
 }

@@ -1,19 +1,23 @@
-import { Router } from 'express';
+import { type Request, type Response, Router } from 'express';
 import { isNumeric } from '../base/table.js';
 import { boundsOf } from '../geo/layer.js';
 import { MAX_TILE_ZOOM } from '../geo/tiles.js';
-import { HttpError, pack, packJson, sendPacked } from './http.js';
-import type { RunStore } from './run-store.js';
+import { HttpError, ownAddress, pack, packJson, sendPacked } from './http.js';
+import type { OpenRun, RunStore } from './run-store.js';
 
 const DEEPEST_ZOOM = 24;
 
-export function tileRoutes(store: RunStore): Router {
-  const routes = Router();
+/** `open` gives the run that a request is for, or refuses it. */
+export function tileRoutes(
+  store: RunStore,
+  open: (request: Request, response: Response) => Promise<OpenRun>,
+): Router {
+  const routes = Router({ mergeParams: true });
 
-  routes.get('/:run/:layer.json', async (request, response) => {
-    const { run, layer: name } = request.params;
-    const layer = await store.open(run).tileLayer(name);
-    const base = `${request.protocol}://${request.host}/tiles/${encodeURIComponent(run)}/${encodeURIComponent(name)}`;
+  routes.get('/:layer.json', async (request, response) => {
+    const name = request.params.layer;
+    const layer = await (await open(request, response)).tileLayer(name);
+    const base = `${ownAddress(request)}${request.baseUrl}/${encodeURIComponent(name)}`;
     const fields = Object.fromEntries(
       layer.columns.map((column) => [column.name, isNumeric(column) ? 'Number' : 'String']),
     );
@@ -29,14 +33,14 @@ export function tileRoutes(store: RunStore): Router {
     sendPacked(request, response, packJson(tileJson));
   });
 
-  routes.get('/:run/:layer/:z/:x/:y.pbf', async (request, response) => {
+  routes.get('/:layer/:z/:x/:y.pbf', async (request, response) => {
     const { params } = request;
+    const run = await open(request, response);
     const [z, x, y] = [params.z, params.x, params.y].map((text) =>
       /^\d{1,8}$/.test(text) ? Number(text) : NaN,
     );
     if (!(z <= DEEPEST_ZOOM && x < 2 ** z && y < 2 ** z))
       throw new HttpError(400, 'There is no such tile.');
-    const run = store.open(params.run);
     const body = await store.cached(run, `tile/${params.layer}/${z}/${x}/${y}`, async () => {
       const tile = (await run.cutter(params.layer))(z, x, y);
       return tile && pack('application/vnd.mapbox-vector-tile', tile);

@@ -5,7 +5,19 @@ import type {
   SourceSpecification,
   StyleSpecification,
 } from 'maplibre-gl';
-import type { RunInfo } from '../api.js';
+import type { LayerInfo, RunInfo } from '../api.js';
+
+/** What a map is drawn from: a run, or one jurisdiction's part of a frozen forecast. */
+export interface MapSource
+  extends
+    Pick<RunInfo, 'units' | 'drive_on' | 'basemap'>,
+    Partial<Pick<RunInfo, 'jurisdiction_points'>> {
+  /** The address of its tiles, without the layer. */
+  tiles: string;
+  layers: Record<string, Pick<LayerInfo, 'bounds'>>;
+}
+
+export const SKETCH = '#b0186b';
 
 const INK = '#1d2a33';
 const WATER = '#bcd6e2';
@@ -42,7 +54,7 @@ const isA = (type: string): Expression => ['in', type, ['geometry-type']];
 export const ROAD_LAYERS = ['roads', 'band-edges', 'selected-link', 'bands'];
 export const WITHOUT_CONNECTORS: Expression = ['>', ['get', 'rank'], 0];
 
-function linkLayers(run: RunInfo): LayerSpecification[] {
+function linkLayers(run: MapSource): LayerSpecification[] {
   const side = run.drive_on === 'left' ? -1 : 1;
   const from = { source: 'links', 'source-layer': 'links', filter: WITHOUT_CONNECTORS };
   const layout = {
@@ -104,7 +116,7 @@ function linkLayers(run: RunInfo): LayerSpecification[] {
   ];
 }
 
-function zoneLayers(run: RunInfo): LayerSpecification[] {
+function zoneLayers(run: MapSource): LayerSpecification[] {
   const from = { source: 'zones', 'source-layer': 'zones' };
   const land: Expression = [
     'match',
@@ -201,7 +213,37 @@ function jurisdictionLayers(): LayerSpecification[] {
   ];
 }
 
-function labelLayers(run: RunInfo): LayerSpecification[] {
+/** What someone has drawn. The points of one that is not `active` sit clear of their zone's label. */
+function sketchLayers(): LayerSpecification[] {
+  const source = 'sketch';
+  const points = (id: string, active: boolean): LayerSpecification => ({
+    id,
+    type: 'circle',
+    source,
+    filter: ['all', isA('Point'), ['==', ['get', 'active'], active]],
+    paint: {
+      'circle-color': SKETCH,
+      'circle-radius': active ? 4 : 6,
+      'circle-stroke-color': '#ffffff',
+      'circle-stroke-width': 2,
+      'circle-translate': [0, active ? 0 : -22],
+    },
+  });
+  return [
+    {
+      id: 'sketch-areas',
+      type: 'fill',
+      source,
+      filter: isA('Polygon'),
+      paint: { 'fill-color': SKETCH, 'fill-opacity': 0.2 },
+    },
+    { id: 'sketch-lines', type: 'line', source, paint: { 'line-color': SKETCH, 'line-width': 2 } },
+    points('sketch-corners', true),
+    points('sketch-marks', false),
+  ];
+}
+
+function labelLayers(run: MapSource): LayerSpecification[] {
   const paint = { 'text-color': INK, 'text-halo-color': '#ffffff', 'text-halo-width': 1.6 };
   const font = { 'text-font': ['sans-serif'], 'text-size': 11.5 };
   const links = { source: 'links', 'source-layer': 'links' };
@@ -256,9 +298,9 @@ function labelLayers(run: RunInfo): LayerSpecification[] {
 }
 
 /** The run's own layers, to go on top of any basemap. */
-export function mapStyle(run: RunInfo): StyleSpecification {
+export function mapStyle(run: MapSource): StyleSpecification {
   const tiles = (layer: string): string =>
-    new URL(`tiles/${encodeURIComponent(run.name)}/${layer}.json`, document.baseURI).href;
+    new URL(`${run.tiles}/${layer}.json`, document.baseURI).href;
   const water = { source: 'water', 'source-layer': 'water' };
   const waterLayers: LayerSpecification[] = [
     { id: 'water', type: 'fill', ...water, filter: isA('Polygon'), paint: { 'fill-color': WATER } },
@@ -283,6 +325,7 @@ export function mapStyle(run: RunInfo): StyleSpecification {
     sources: {
       ...Object.fromEntries(sources),
       labels: { type: 'geojson', data: { type: 'FeatureCollection', features: [] } },
+      sketch: { type: 'geojson', data: { type: 'FeatureCollection', features: [] } },
       totals: { type: 'geojson', data: { type: 'FeatureCollection', features: [] } },
     },
     layers: [
@@ -300,6 +343,7 @@ export function mapStyle(run: RunInfo): StyleSpecification {
           'line-width': ['case', ['all', isSelected, ['to-boolean', state('colour')]], 2.5, 0],
         },
       },
+      ...sketchLayers(),
       ...labelLayers(run),
       ...(run.layers.jurisdictions ? jurisdictionLayers() : []),
     ],

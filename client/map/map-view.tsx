@@ -1,22 +1,28 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import type { RunInfo } from '../api.js';
-import { type MapEvents, ResultMap, type Shown } from './result-map.js';
+import type { MapSource } from './layers.js';
+import { type Frame, type MapEvents, ResultMap, type Shown } from './result-map.js';
 
-export function MapView({
-  run,
-  shown,
-  events,
-}: {
-  run: RunInfo;
+interface Props {
+  /** The map is made again when this changes. */
+  source: MapSource;
+  frame: Frame;
   shown: Shown;
   events: MapEvents;
-}): JSX.Element {
+}
+
+export function MapView({ source, frame, shown, events }: Props): JSX.Element {
   const container = useRef<HTMLDivElement>(null);
   const view = useRef<ResultMap | undefined>(undefined);
+  const latest = useRef(events);
+  latest.current = events;
   useEffect(() => {
     try {
-      view.current = new ResultMap(container.current!, run, events);
+      view.current = new ResultMap(container.current!, source, frame, {
+        onSelect: (feature, place) => latest.current.onSelect(feature, place),
+        onZoom: (zoom) => latest.current.onZoom?.(zoom),
+        onError: (message) => latest.current.onError(message),
+      });
     } catch {
       return events.onError('This browser cannot draw the map: it needs WebGL 2.');
     }
@@ -28,7 +34,10 @@ export function MapView({
       view.current?.map.remove();
       history.replaceState(null, '', hash);
     };
-  }, [run]);
-  useEffect(() => view.current?.show(shown), [run, shown.theme, shown.connectors, shown.selected]);
+  }, [source]);
+  useEffect(
+    () => view.current?.show(shown),
+    [source, shown.theme, shown.connectors, shown.selected, shown.sketch],
+  );
   return <div class="map" ref={container} />;
 }

@@ -35,7 +35,7 @@ function segmentsOf(
 
 /** The value labels for what is in view. `side` is 1 where traffic keeps right and −1 for left. */
 export function valueLabels(map: MapLibre, theme: Theme, side: number): Feature<Point>[] {
-  if (map.getZoom() < LABEL_ZOOM[theme.layer]) return [];
+  if (!theme.labelOrder && map.getZoom() < LABEL_ZOOM[theme.layer]) return [];
   const best = new Map<number, { size: number; label: Feature<Point> }>();
   const layers = theme.layer === 'links' ? ['bands'] : ['zones', 'zone-points'];
   for (const feature of map.queryRenderedFeatures({ layers })) {
@@ -63,7 +63,12 @@ export function valueLabels(map: MapLibre, theme: Theme, side: number): Feature<
         size;
       spot = { x: mean('x'), y: mean('y') };
     }
-    const properties = { text: theme.labels[id], rotation, offset: [0, offset], order: -width };
+    const properties = {
+      text: theme.labels[id],
+      rotation,
+      offset: [0, offset],
+      order: theme.labelOrder?.[id] ?? -width,
+    };
     const coordinates = map.unproject([spot.x, spot.y]).toArray();
     best.set(id, {
       size,

@@ -1,16 +1,17 @@
+import type { FeatureCollection, Position } from 'geojson';
 import {
   type GeoJSONSource,
-  LngLatBounds,
   Map as MapLibre,
   NavigationControl,
   ScaleControl,
   setWorkerUrl,
 } from 'maplibre-gl';
 import workerUrl from 'maplibre-gl/dist/maplibre-gl-worker.mjs?url';
-import type { RunInfo } from '../api.js';
+import type { LayerInfo } from '../api.js';
 import { formatted, signed } from '../format.js';
+import { headersFor } from '../session.js';
 import type { Theme } from '../views/theme.js';
-import { mapStyle, ROAD_LAYERS, WITHOUT_CONNECTORS } from './layers.js';
+import { type MapSource, mapStyle, ROAD_LAYERS, WITHOUT_CONNECTORS } from './layers.js';
 import { featureAt, valueLabels } from './placement.js';
 
 setWorkerUrl(workerUrl);
@@ -19,19 +20,21 @@ export interface Shown {
   theme?: Theme;
   connectors: boolean;
   selected: string;
+  sketch?: FeatureCollection;
 }
 
 export interface MapEvents {
-  onSelect(feature: string): void;
-  onZoom(zoom: number): void;
+  onSelect(feature: string, place: Position): void;
+  onZoom?(zoom: number): void;
   onError(message: string): void;
 }
 
-const PANEL_PIXELS = 324;
-
-function wholeExtent({ layers }: RunInfo): LngLatBounds | undefined {
-  const boxes = [layers.zones.bounds, layers.links.bounds].filter((box) => box !== null);
-  return boxes.length > 0 ? new LngLatBounds(boxes[0]).extend(boxes.at(-1)!) : undefined;
+/** What the map opens on. */
+export interface Frame {
+  bounds: LayerInfo['bounds'];
+  padding: Record<'top' | 'right' | 'bottom' | 'left', number>;
+  /** Whether the address keeps the place, so that a link shares it. */
+  inAddress: boolean;
 }
 
 /** One run on a MapLibre map. */
@@ -44,20 +47,18 @@ export class ResultMap {
 
   constructor(
     container: HTMLElement,
-    private readonly run: RunInfo,
+    private readonly run: MapSource,
+    { bounds, padding, inAddress }: Frame,
     events: MapEvents,
   ) {
     this.side = run.drive_on === 'left' ? -1 : 1;
-    const left = container.clientWidth > 2 * PANEL_PIXELS ? PANEL_PIXELS : 0;
-    const shared = location.hash.includes('map=');
+    const shared = inAddress && location.hash.includes('map=');
     const map = (this.map = new MapLibre({
       container,
-      hash: 'map',
-      bounds: shared ? undefined : wholeExtent(run),
-      fitBoundsOptions: {
-        padding: { top: 20, right: 20, bottom: 20, left: left + 20 },
-        maxZoom: 15,
-      },
+      hash: inAddress && 'map',
+      bounds: shared ? undefined : (bounds ?? undefined),
+      fitBoundsOptions: { padding, maxZoom: 15 },
+      transformRequest: (url) => ({ url, headers: headersFor(url) }),
       dragRotate: false,
       maxPitch: 0,
       maxZoom: 18,
@@ -73,7 +74,11 @@ export class ResultMap {
     this.loadStyle(run, events);
 
     const select = (spot: { x: number; y: number }): void => {
-      if (this.applied?.theme) events.onSelect(featureAt(map, spot, this.applied.theme, this.side));
+      if (this.applied?.theme)
+        events.onSelect(
+          featureAt(map, spot, this.applied.theme, this.side),
+          map.unproject([spot.x, spot.y]).toArray(),
+        );
     };
     map.on('click', ({ point }) => select(point));
     map
@@ -88,8 +93,8 @@ export class ResultMap {
         'keydown',
         ({ key }) => key === 'Enter' && select(map.project(map.getCenter())),
       );
-    map.on('zoom', () => events.onZoom(map.getZoom()));
-    events.onZoom(map.getZoom());
+    map.on('zoom', () => events.onZoom?.(map.getZoom()));
+    events.onZoom?.(map.getZoom());
     map.on('idle', () => this.label());
   }
 
@@ -120,6 +125,8 @@ export class ResultMap {
       this.showLandUse(theme);
     }
     for (const layer of ROAD_LAYERS) map.setFilter(layer, connectors ? null : WITHOUT_CONNECTORS);
+    if (wanted.sketch && wanted.sketch !== applied.sketch)
+      void map.getSource<GeoJSONSource>('sketch')?.setData(wanted.sketch);
     mark(applied.selected, false);
     mark(selected, true);
     this.applied = wanted;
@@ -143,7 +150,7 @@ export class ResultMap {
     );
     const features = (jurisdictions ?? []).flatMap(({ name, total, change }, j) => {
       const [coordinates, properties] = [
-        run.jurisdiction_points[j],
+        run.jurisdiction_points?.[j],
         { name, total: `${formatted(total, 0)} (${signed(change)})`, order: -total },
       ];
       return coordinates
@@ -159,7 +166,7 @@ export class ResultMap {
     void map.getSource<GeoJSONSource>('totals')?.setData({ type: 'FeatureCollection', features });
   }
 
-  private loadStyle(run: RunInfo, events: MapEvents): void {
+  private loadStyle(run: MapSource, events: MapEvents): void {
     const { map } = this;
     const own = mapStyle(run);
     if (!run.basemap) map.setStyle(own);

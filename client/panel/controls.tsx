@@ -3,7 +3,9 @@ import { useState } from 'preact/hooks';
 import type { Choices } from '../address.js';
 import { type RunInfo, runPath } from '../api.js';
 import { titled } from '../format.js';
+import { hasToken } from '../session.js';
 import { landUseChoice } from '../views/land-use.js';
+import { FileLink } from './file-link.js';
 
 type Options = [value: string, label: string][];
 
@@ -18,7 +20,11 @@ export function Select({ label, options, value, onChange }: ChoiceProps): JSX.El
   return (
     <label class="field">
       <span>{label}</span>
-      <select value={value} onChange={({ currentTarget }) => onChange(currentTarget.value)}>
+      <select
+        aria-label={label}
+        value={value}
+        onChange={({ currentTarget }) => onChange(currentTarget.value)}
+      >
         {options.map(([option, text]) => (
           <option key={option} value={option}>
             {text}
@@ -93,20 +99,20 @@ export function Downloads({ run, choices }: { run: RunInfo; choices: Choices }):
         {layers
           .filter((layer) => run.layers[layer])
           .map((layer) => (
-            <a
+            <FileLink
               key={layer}
               class="button"
-              href={runPath(run.name, 'layers', `${layer}.${format}`) + query}
-              aria-label={`Download ${layer}`}
-              download
+              path={runPath(run.name, 'layers', `${layer}.${format}`) + query}
+              label={`Download ${layer}`}
             >
               ↓ {titled(layer)}
-            </a>
+            </FileLink>
           ))}
       </div>
-      <a href={runPath(run.name, 'report.html')} target="_blank" rel="noreferrer">
+      <FileLink path={runPath(run.name, 'report.html')} page>
         Run report{warnings > 0 && `, with ${warnings} warning${warnings > 1 ? 's' : ''}`}
-      </a>
+      </FileLink>
+      {hasToken() && <a href="./staff.html">Forecast review</a>}
     </footer>
   );
 }

@@ -88,15 +88,34 @@ export function ZoneStory({
   story: Explanation;
 }): JSX.Element {
   const { years, step, activity } = landUseChoice(run, choices);
-  const { summary, periods } = story.activities.find((other) => other.activity === activity.name)!;
-  const [{ start, ceiling }] = periods;
   return (
     <>
       <h2>Zone {story.zone}</h2>
       <p>{story.jurisdiction}</p>
+      <Story story={story} activity={activity.name} years={years} step={step} />
+    </>
+  );
+}
+
+/** Why one activity in a zone changes as it does. `step` is the place of the year to mark. */
+export function Story({
+  story,
+  activity,
+  years,
+  step,
+}: {
+  story: Explanation;
+  activity: string;
+  years: number[];
+  step: number;
+}): JSX.Element {
+  const { summary, periods } = story.activities.find((other) => other.activity === activity)!;
+  const [{ start, ceiling }] = periods;
+  return (
+    <>
       <p class="lead">{summary}</p>
       <Trend
-        label={activity.label}
+        label={ACTIVITIES.find(({ name }) => name === activity)!.label}
         years={years}
         marked={step}
         values={[start, ...periods.map(({ end }) => end)]}

@@ -1,8 +1,8 @@
 import type { Choices } from '../address.js';
 import type { RunInfo } from '../api.js';
 import { formatted } from '../format.js';
-import { categories, quantiles, type Shading } from './shading.js';
-import { type ColumnLoader, NO_DATA, type View } from './theme.js';
+import { amountShading, categories, NONE } from './shading.js';
+import { type ColumnLoader, type View } from './theme.js';
 
 /** In the order of the allocation table's rows. */
 export const ACTIVITIES = [
@@ -18,7 +18,6 @@ export const MEASURES = {
   capacity: 'Remaining capacity',
 };
 
-const [NONE, LOSS] = ['#f1f0ec', '#e08a4c'];
 const ACRES_IN = { miles: 640, km: 247.105 };
 
 export interface LandUseChoice {
@@ -113,34 +112,6 @@ async function measured(
   }
 }
 
-/** Classes for what is above nothing, with colours of their own for nothing, a loss and no data. */
-function shading({ values, none }: Measured): Shading {
-  const all = values.flat();
-  const above = all.filter((value) => value >= 0.5 && value < Infinity);
-  // The fullest year sets the classes, or it would be nearly all in the top one.
-  const total = (own: number[]): number =>
-    own.reduce((sum, value) => sum + (value > 0 ? value : 0), 0);
-  const fullest = values
-    .reduce((best, own) => (total(own) > total(best) ? own : best))
-    .filter((value) => value >= 0.5 && value < Infinity);
-  const classes =
-    above.length > 0
-      ? quantiles([...fullest, above.reduce((most, value) => Math.max(most, value))])
-      : undefined;
-  const special = (value: number): string | undefined =>
-    !Number.isFinite(value) ? NO_DATA : value <= -0.5 ? LOSS : value < 0.5 ? NONE : undefined;
-  const used = new Set(all.map(special));
-  const extras = [
-    { colour: NO_DATA, label: 'No data' },
-    { colour: LOSS, label: 'A loss' },
-    { colour: NONE, label: none },
-  ];
-  return {
-    swatches: [...extras.filter(({ colour }) => used.has(colour)), ...(classes?.swatches ?? [])],
-    colour: (cell) => special(Number(cell)) ?? classes!.colour(cell),
-  };
-}
-
 export const landUseView: View = async (run, choices, column) => {
   const choice = landUseChoice(run, choices);
   const { years, step, activity, measure } = choice;
@@ -163,7 +134,7 @@ export const landUseView: View = async (run, choices, column) => {
     labels: values.map((value) => (Math.abs(value) >= 0.5 ? formatted(value, 0) : '')),
   };
   if (measure !== 'developable' || !run.layers.developable) {
-    const { swatches, colour } = shading(found);
+    const { swatches, colour } = amountShading(found.values, found.none);
     return { ...common, colours: values.map(colour), legend: { title: found.title, swatches } };
   }
   const [codes, room] = await Promise.all(

@@ -1,11 +1,13 @@
 import type { Cell } from '../api.js';
 import { formatted, titled } from '../format.js';
-import { classed, type Swatch } from './theme.js';
+import { classed, NO_DATA, type Swatch } from './theme.js';
 
 const RAMP = ['#f6f8d5', '#cfe8b6', '#8fcfb6', '#4bb0c0', '#2a7db3', '#263f8c'];
 /** Okabe and Ito's palette for colour-blind readers. */
 const CATEGORIES = ['#56b4e9', '#e69f00', '#009e73', '#f0e442', '#0072b2', '#cc79a7', '#d55e00'];
 const OTHER = '#e4ddd0';
+export const NONE = '#f1f0ec';
+const LOSS = '#e08a4c';
 
 export interface Shading {
   swatches: Swatch[];
@@ -49,4 +51,61 @@ export function categories(values: Cell[]): Shading {
       counts.size > shown.length ? [...swatches, { colour: OTHER, label: 'Other' }] : swatches,
     colour: (cell) => CATEGORIES[shown.indexOf(cell)] ?? OTHER,
   };
+}
+
+/**
+ * Classes for what is above nothing, with colours of their own for nothing, a loss and no data. `values`
+ * is by year, then by zone.
+ */
+export function amountShading(values: number[][], none: string): Shading {
+  const all = values.flat();
+  const above = all.filter((value) => value >= 0.5 && value < Infinity);
+  // The fullest year sets the classes, or it would be nearly all in the top one.
+  const total = (own: number[]): number =>
+    own.reduce((sum, value) => sum + (value > 0 ? value : 0), 0);
+  const fullest = values
+    .reduce((best, own) => (total(own) > total(best) ? own : best))
+    .filter((value) => value >= 0.5 && value < Infinity);
+  const classes =
+    above.length > 0
+      ? quantiles([...fullest, above.reduce((most, value) => Math.max(most, value))])
+      : undefined;
+  const special = (value: number): string | undefined =>
+    !Number.isFinite(value) ? NO_DATA : value <= -0.5 ? LOSS : value < 0.5 ? NONE : undefined;
+  const used = new Set(all.map(special));
+  const extras = [
+    { colour: NO_DATA, label: 'No data' },
+    { colour: LOSS, label: 'A loss' },
+    { colour: NONE, label: none },
+  ];
+  return {
+    swatches: [...extras.filter(({ colour }) => used.has(colour)), ...(classes?.swatches ?? [])],
+    colour: (cell) => special(Number(cell)) ?? classes!.colour(cell),
+  };
+}
+
+const GAINS = ['#c6dff0', '#7fb6dd', '#3b86c4'];
+const LOSSES = ['#fbdcb9', '#f4ae68', '#dd7a26'];
+
+/** Blue for more and orange for fewer, about a neutral zero, in classes a factor of ten apart. */
+export function differenceShading(values: number[]): Shading {
+  const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const top = 10 ** Math.max(2, Math.floor(Math.log10(largest || 1)));
+  const limits = [0.5, top / 10, top];
+  const side = (colours: string[], word: string): Swatch[] =>
+    colours.map((colour, i) => ({
+      colour,
+      label: `${formatted(Math.ceil(limits[i]))}${i < 2 ? ` to ${formatted(limits[i + 1] - 1)}` : '+'} ${word}`,
+    }));
+  const colour = (cell: Cell): string => {
+    const level = limits.filter((limit) => Math.round(Math.abs(Number(cell))) >= limit).length;
+    return level === 0 ? NONE : (Number(cell) > 0 ? GAINS : LOSSES)[level - 1];
+  };
+  const used = new Set(values.map(colour));
+  const swatches = [
+    ...side(GAINS, 'more').reverse(),
+    { colour: NONE, label: 'No difference' },
+    ...side(LOSSES, 'fewer'),
+  ];
+  return { colour, swatches: swatches.filter((swatch) => used.has(swatch.colour)) };
 }

@@ -13,6 +13,8 @@ export interface Theme {
   /** Pixels at the reference zoom. A link with none is drawn as a plain road. */
   widths?: (number | null)[];
   labels: string[];
+  /** With this, labels show at every zoom, the lowest first where they compete. */
+  labelOrder?: number[];
   legend: {
     title: string;
     swatches: Swatch[];

@@ -24,6 +24,8 @@ zones:
 
 land_use:
   base_year: 2025
+  review:
+    trial_round: true # `serve` opens a round and prints a reviewer's link; remove this for real use
   jurisdictions:
     file: inputs/jurisdictions.geojson
     columns: { name: NAME, county: COUNTY, group: KIND }

@@ -3,7 +3,14 @@ import readWorkbook from 'read-excel-file/node';
 import writeWorkbook, { type SheetData } from 'write-excel-file/node';
 import { InputError } from '../../base/errors.js';
 import { requireUnzipsWithinLimit, type Source, stemOf } from '../../base/source.js';
-import { type Cell, cellAt, type Column, distinctNames, type Table } from '../../base/table.js';
+import {
+  type Cell,
+  cellAt,
+  type Column,
+  distinctNames,
+  isNumeric,
+  type Table,
+} from '../../base/table.js';
 import { formatNumber, listed, nameKey, quoted, suggestion } from '../../base/words.js';
 import { tableFromGrid } from './grid.js';
 import type { ReadOptions } from './options.js';
@@ -26,7 +33,6 @@ function cellOf(value: unknown): Cell {
  */
 function withErrorsAsText(bytes: Buffer): Buffer {
   const parts = unzipSync(bytes);
-  let changed = false;
   for (const name of Object.keys(parts).filter((part) => /worksheets\/[^/]+\.xml$/.test(part))) {
     const xml = Buffer.from(parts[name]).toString();
     const mended = xml
@@ -35,13 +41,18 @@ function withErrorsAsText(bytes: Buffer): Buffer {
         /<c (r="\w+")(?![^>]*t="str")[^>]*><f\b[^>]*(\/>|>[^<]*<\/f>)(<v ?\/>|<v><\/v>)?<\/c>/g,
         '<c $1 t="str"><v>#UNCALCULATED</v></c>',
       );
-    changed ||= mended !== xml;
     parts[name] = Buffer.from(mended);
   }
-  return changed ? Buffer.from(zipSync(parts, { level: 0 })) : bytes;
+  // Always packed again, so that the library never unpacks more than the sizes that we checked.
+  return Buffer.from(zipSync(parts, { level: 0 }));
 }
 
-export async function readExcel(source: Source, options: ReadOptions): Promise<Table> {
+interface RawSheet {
+  sheet: string;
+  data: unknown[][];
+}
+
+async function filledSheets(source: Source): Promise<RawSheet[]> {
   const { file } = source;
   const bytes = source.read();
   const unreadable = new InputError({
@@ -50,12 +61,34 @@ export async function readExcel(source: Source, options: ReadOptions): Promise<T
     remedy: 'Open it in Excel and save it as an unprotected .xlsx or as CSV.',
   });
   if (bytes.toString('latin1', 0, 2) !== 'PK') throw unreadable;
-  requireUnzipsWithinLimit(bytes, file);
+  requireUnzipsWithinLimit(bytes, file, source.mostBytes);
   const all = await Promise.resolve(bytes)
     .then(withErrorsAsText)
     .then(readWorkbook)
     .catch(() => Promise.reject(unreadable));
-  const filled = all.filter(({ data }) => data.length > 0);
+  return all.filter(({ data }) => data.length > 0);
+}
+
+function tableOfSheet(file: string, data: RawSheet['data'], options: ReadOptions): Table {
+  const rows = data.map((row) => row.map(cellOf));
+  const numbers = rows.map((_, row) => row + 1);
+  return tableFromGrid({ file, rows, numbers, usualDecimal: 'unknown', typed: true }, options);
+}
+
+/** Every sheet with anything in it, but for the one named `except`. */
+export async function readSheets(
+  source: Source,
+  options: ReadOptions,
+  except: string,
+): Promise<Table[]> {
+  return (await filledSheets(source))
+    .filter(({ sheet }) => nameKey(sheet) !== nameKey(except))
+    .map(({ sheet, data }) => tableOfSheet(`${source.file}, sheet ${sheet}`, data, options));
+}
+
+export async function readExcel(source: Source, options: ReadOptions): Promise<Table> {
+  const { file } = source;
+  const filled = await filledSheets(source);
   const names = filled.map(({ sheet }) => sheet);
   const { layer } = options;
   let chosen = filled.find(({ sheet }) => nameKey(sheet) === nameKey(layer ?? ''));
@@ -70,23 +103,54 @@ export async function readExcel(source: Source, options: ReadOptions): Promise<T
     throw new InputError({ file, message, remedy: 'Choose one with `layer` (--layer).' });
   }
   chosen ??= tables[0] ?? filled[0];
-  const rows = (chosen?.data ?? []).map((row) => row.map(cellOf));
-  const numbers = rows.map((_, row) => row + 1);
-  return tableFromGrid({ file, rows, numbers, usualDecimal: 'unknown', typed: true }, options);
+  return tableOfSheet(file, chosen?.data ?? [], options);
 }
 
-function sheetData({ columns, rowCount }: Table, file: string, forReading: boolean): SheetData {
+/**
+ * For `reading`, numbers are shown rounded, though the cells keep every digit. A `form` also has its
+ * empty columns shaded, to be filled in.
+ */
+export type Look = 'data' | 'reading' | 'form';
+
+const FORM_ROWS = 40;
+const TO_FILL = {
+  backgroundColor: '#fff8dc',
+  borderColor: '#d9d4bd',
+  borderStyle: 'thin',
+} as const;
+
+const isBlank = (column: Column): boolean =>
+  !isNumeric(column) && column.values.every((cell) => cell === null);
+const takesProse = ({ name }: Column): boolean => /^(name|note|comment|reason)$/i.test(name);
+
+function sheetData({ columns, rowCount }: Table, file: string, look: Look): SheetData {
   if (rowCount > MOST_ROWS) {
     const message = `Excel holds at most ${formatNumber(MOST_ROWS)} rows, not ${formatNumber(rowCount)}.`;
     throw new InputError({ file, message, remedy: 'Write a CSV file instead.' });
   }
-  const rows: SheetData = [columns.map(({ name }) => ({ value: name, fontWeight: 'bold' }))];
-  for (let row = 0; row < rowCount; row++) {
+  const isForm = look === 'form';
+  const rows: SheetData = [
+    columns.map(({ name }) => ({
+      value: name,
+      fontWeight: 'bold',
+      ...(isForm && { wrap: true, height: 46, alignVertical: 'bottom' }),
+    })),
+  ];
+  // Prose is marked as text, or Excel would take a typed "=" or "-" for a formula.
+  const fills = columns.map(
+    (column) =>
+      isForm &&
+      isBlank(column) && { ...TO_FILL, ...(takesProse(column) && { type: String, format: '@' }) },
+  );
+  for (let row = 0; row < (rowCount || (isForm ? FORM_ROWS : 0)); row++) {
     rows.push(
-      columns.map((column) => {
+      columns.map((column, c) => {
+        if (fills[c]) return fills[c];
         const cell = cellAt(column, row);
-        if (forReading && column.type === 'real' && cell !== null)
-          return { value: cell, format: RATIO.test(column.name) ? '0.00' : '#,##0' };
+        if (look !== 'data' && column.type === 'real' && cell !== null) {
+          const fraction = isForm && !Number.isInteger(cell) ? '.0' : '';
+          return { value: cell, format: RATIO.test(column.name) ? '0.00' : `#,##0${fraction}` };
+        }
         if (column.type !== 'date' || cell === null) return cell;
         return { value: new Date(`${cell}T00:00:00Z`), format: 'yyyy-mm-dd' };
       }),
@@ -95,11 +159,17 @@ function sheetData({ columns, rowCount }: Table, file: string, forReading: boole
   return rows;
 }
 
-/** `forReading` shows numbers rounded; the cells keep every digit. */
+function widthOf(column: Column, look: Look): number {
+  const texts = column.type === 'text' && look !== 'data' ? column.values : [];
+  const longest = texts.reduce((most, text) => Math.max(most, text?.length ?? 0), 0);
+  if (look === 'form') return takesProse(column) ? 36 : Math.max(16, longest);
+  return Math.max(11, column.name.length + 3, Math.min(40, longest) + 2);
+}
+
 export function encodeWorkbook(
   sheets: [name: string, Table][],
   file: string,
-  forReading = false,
+  look: Look = 'data',
 ): Promise<Buffer> {
   const allowed = sheets.map(([name]) =>
     name.replace(/[\\/?*[\]:\p{Cc}]/gu, ' ').replace(/^history$/i, '$&_'),
@@ -112,19 +182,13 @@ export function encodeWorkbook(
         .replace(/^'+|'+$/g, '')
         .trim() || 'Sheet') + suffix,
   );
-  const widthOf = (column: Column): number =>
-    column.type === 'text' && forReading
-      ? column.values.reduce((most, text) => Math.min(40, Math.max(most, text?.length ?? 0)), 0)
-      : 0;
   return writeWorkbook(
     sheets.map(([, table], i) => ({
       sheet: names[i],
-      data: sheetData(table, file, forReading),
-      columns: table.columns.map((column) => ({
-        width: Math.max(11, column.name.length + 3, widthOf(column) + 2),
-      })),
+      data: sheetData(table, file, look),
+      columns: table.columns.map((column) => ({ width: widthOf(column, look) })),
       stickyRowsCount: 1,
-      stickyColumnsCount: forReading ? 1 : undefined,
+      stickyColumnsCount: look === 'data' || table.columns.length === 1 ? undefined : 1,
     })),
   ).toBuffer();
 }

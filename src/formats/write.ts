@@ -190,6 +190,11 @@ export async function encodeLayer(name: string, layer: Layer): Promise<Buffer> {
   return Buffer.from(arranged(await layerParts(layer, name, {}), name).get(name)!);
 }
 
+/** The bytes of the file that `writeTable` would write as `name`. */
+export async function encodeTable(name: string, table: Table): Promise<Buffer> {
+  return Buffer.from(arranged(await tableParts(table, name, {}), name).get(name)!);
+}
+
 /** Writes OMX with a zone mapping, or a table of `origin, destination` and the matrices. */
 export async function writeMatrices(
   path: string,

@@ -2,8 +2,7 @@
 import { rowsWhere, textsOf } from '../../base/columns.js';
 import { type Cell, cellAt, findColumn, type Table } from '../../base/table.js';
 import { formatNumber } from '../../base/words.js';
-import { ACRE_COLUMNS, ACTIVITIES } from './activities.js';
-import { NOUNS } from './findings.js';
+import { ACRE_COLUMNS, ACTIVITIES, NOUNS } from './activities.js';
 
 export interface ForecastTables {
   forecast: Table;

@@ -4,7 +4,7 @@ import { integerColumn, realColumn, type Table, tableOf, textColumn } from '../.
 import { formatNumber, listed } from '../../base/words.js';
 import { idColumn } from '../core/ids.js';
 import { sum } from '../core/matrix.js';
-import { ACTIVITIES } from './activities.js';
+import { ACTIVITIES, NOUNS } from './activities.js';
 import { type AllocationInput, type Ledger, periodDue } from './allocation.js';
 
 export interface Names {
@@ -19,7 +19,6 @@ export interface Unplaced {
   amount: number;
 }
 
-export const NOUNS = ['people', 'retail jobs', 'other jobs'];
 /** Less than this is rounding. */
 const TRACE = 1e-6;
 
@@ -141,10 +140,15 @@ const ENTRIES = [
 ] as const;
 
 /** One row for each period, activity and zone, in that order. */
-export function ledgerTable(input: AllocationInput, ledgers: Ledger[][], names: Names): Table {
+export function ledgerTable(
+  input: AllocationInput,
+  ledgers: Ledger[][],
+  names: Names,
+  zones: number[] = [...names.zones.keys()],
+): Table {
   const { years, members, local } = input;
   const owners = new Map(
-    members.flatMap((zones, j) => zones.map((zone) => [zone, names.jurisdictions[j]])),
+    members.flatMap((own, j) => own.map((zone) => [zone, names.jurisdictions[j]])),
   );
   const projects = new Map<string, string[]>();
   for (const { zone, year, amounts, name } of local) {
@@ -155,7 +159,7 @@ export function ledgerTable(input: AllocationInput, ledgers: Ledger[][], names: 
   }
   const column = <T>(cell: (ledger: Ledger, zone: number, period: number, a: number) => T): T[] =>
     ledgers.flatMap((period, p) =>
-      period.flatMap((ledger, a) => names.zones.map((_, zone) => cell(ledger, zone, p, a))),
+      period.flatMap((ledger, a) => zones.map((zone) => cell(ledger, zone, p, a))),
     );
   return tableOf([
     idColumn(
@@ -203,10 +207,10 @@ export function ledgerTable(input: AllocationInput, ledgers: Ledger[][], names: 
 export function densityFlags(
   { members, base }: AllocationInput,
   ledgers: Ledger[][],
-  acres: number[],
+  acres: ArrayLike<number>,
   factor: number,
 ): string[][] {
-  const flags = acres.map((): string[] => []);
+  const flags = Array.from(acres, (): string[] => []);
   for (const zones of members.map((all) => all.filter((zone) => acres[zone] > 0))) {
     ledgers.at(-1)!.forEach(({ end }, a) => {
       const densest = zones.reduce((most, zone) => Math.max(most, base[a][zone] / acres[zone]), 0);

@@ -17,7 +17,7 @@ export interface Households {
 
 export interface HouseholdBase extends Omit<Households, 'size'> {
   population: Float64Array;
-  county: Int32Array;
+  county: number[];
 }
 
 /** Beyond these, people ÷ households tells of a dormitory or a gap in the data, not of households. */

@@ -54,7 +54,7 @@ export async function exportLayer(project: string, options: ExportOptions): Prom
   const { layer: name, out, crs, warn, year, activity } = options;
   const run = runWithLayer(project, name, options);
   requireApart(out, run.inputs(project));
-  run.warnIfStale(project, warn);
+  await run.warnIfStale(project, warn);
   if ((year !== undefined || activity !== undefined) && !/\.tiff?$/i.test(out)) {
     throw new InputError({
       message: '--year and --activity choose what a .tif of the forecast shows.',
@@ -85,7 +85,7 @@ export async function explainForecast(
   options: RunLocation & { warn?: Warn } = {},
 ): Promise<Explanation> {
   const run = runWithLayer(project, 'forecast', options);
-  run.warnIfStale(project, options.warn);
+  await run.warnIfStale(project, options.warn);
   const read = readerOf(run);
   const row = new IdIndex(textsOf(findColumn(await read('forecast'), 'zone')!) as string[]).indexOf(
     zone,

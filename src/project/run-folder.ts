@@ -6,6 +6,7 @@ import { listed, quoted, suggestion } from '../../base/words.js';
 import type { Layer } from '../../geo/layer.js';
 import { readLayer } from '../formats/read.js';
 import type { ForecastRunSummary, RunSummary } from '../report/summary.js';
+import { baseYearChanges, readAccepted, stampOf } from './review/accepted.js';
 import type { ModelSettings } from './settings/model-schema.js';
 import type { Parameters } from './settings/parameter-schema.js';
 
@@ -21,6 +22,8 @@ export interface Manifest {
   finished: string;
   /** SHA-256 by path from the project. */
   inputs: Record<string, string>;
+  /** SHA-256 of the accepted review items that bore on it, which the summary lists. */
+  review?: string;
   model: ModelSettings;
   parameters: Parameters;
   /** Each is a FlatGeobuf file in the folder. */
@@ -85,13 +88,23 @@ export class Run {
     return Object.keys(this.manifest.inputs).map((input) => resolve(project, input));
   }
 
-  warnIfStale(project: string, warn?: Warn): void {
+  /** Whether staff's decisions on what bears on it have changed since it was made. */
+  async missesDecisions(project: string): Promise<boolean> {
+    const { model, layers, review } = this.manifest;
+    // Runs from before there were reviews have no `review` among their settings.
+    if (!model.land_use || model.land_use.review?.use_accepted === false) return false;
+    const changes = await readAccepted(project);
+    return review !== stampOf(layers.includes('forecast') ? changes : baseYearChanges(changes));
+  }
+
+  async warnIfStale(project: string, warn?: Warn): Promise<void> {
     const { inputs, finished } = this.manifest;
     const changed = Object.keys(inputs).filter(
       (input) =>
         existsSync(resolve(project, input)) &&
         Math.floor(statSync(resolve(project, input)).mtimeMs) > Date.parse(finished),
     );
+    if (await this.missesDecisions(project)) changed.push('the latest decisions in review');
     if (changed.length > 0)
       warn?.({
         file: this.folder,
@@ -127,7 +140,14 @@ export function forecastRunName(scenario: string): string {
 }
 
 const BASE_YEAR_LAYERS = ['zones', 'unlocated_employers'];
-const FORECAST_LAYERS = ['forecast', 'jurisdictions', 'allocation', 'totals', 'developable'];
+const FORECAST_LAYERS = [
+  'forecast',
+  'jurisdictions',
+  'allocation',
+  'totals',
+  'developable',
+  'review',
+];
 
 /** The scenario's run; or for a land-use layer, the newer of its run and its forecast alone that has one. */
 export function runWithLayer(project: string, layer: string, location: RunLocation): Run {

@@ -1,9 +1,9 @@
 /** A run's report: one page with no scripts and no outside files. */
-import { describeProblem, type Problem } from '../../base/errors.js';
+import { describeProblem } from '../../base/errors.js';
 import { formatNumber } from '../../base/words.js';
 import { type DistanceUnit, MILES_PER } from '../core/units.js';
 import { type Content, htmlTable, Markup, markup } from './html.js';
-import type { ForecastRunSummary, ForecastSummary, RunSummary } from './summary.js';
+import type { ForecastRunSummary, ForecastSummary, ReviewRecord, RunSummary } from './summary.js';
 
 const STYLE = new Markup(`
 body{font:15px/1.5 system-ui,sans-serif;color:#1d2a33;max-width:860px;margin:40px auto;padding:0 20px}
@@ -83,8 +83,16 @@ ${htmlTable(years, {
 ${htmlTable(short, { Jurisdiction: (row) => row.jurisdiction, Activity: (row) => title(row.activity), Unplaced: (row) => fixed(row.amount) })}`;
 }
 
+function reviewSection(records: ReviewRecord[]): Content {
+  const entries = records.map(
+    ({ item, jurisdiction, change, left_out }) =>
+      markup`<li>Item ${item}, ${jurisdiction}. ${change}.${left_out ? markup` <b>Left out.</b> ${left_out}` : ''}</li>`,
+  );
+  return markup`<h2>Changes accepted in review</h2><ul>${entries}</ul>`;
+}
+
 function page(
-  { name, scenario, warnings }: { name: string; scenario: string; warnings: Problem[] },
+  { name, scenario, review, warnings }: ForecastRunSummary | RunSummary,
   body: Markup,
 ): string {
   const warningList = markup`<h2>Warnings</h2><ul>${warnings.map((warning) => markup`<li>${describeProblem(warning)}</li>`)}</ul>`;
@@ -92,7 +100,7 @@ function page(
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
 <title>${name}: ${scenario}</title><style>${STYLE}</style>
 <h1>${name}</h1>
-${body}${warnings.length > 0 ? warningList : ''}
+${body}${review ? reviewSection(review) : ''}${warnings.length > 0 ? warningList : ''}
 </html>
 `.text;
 }

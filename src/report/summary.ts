@@ -16,12 +16,24 @@ export interface ForecastSummary {
   flagged_zones: string[];
 }
 
+/** A change that staff accepted in review, and whether a run used it. */
+export interface ReviewRecord {
+  item: number;
+  round: number;
+  jurisdiction: string;
+  change: string;
+  used: boolean;
+  /** Why not. */
+  left_out?: string;
+}
+
 /** What `forecast --json` prints. */
 export interface ForecastRunSummary {
   name: string;
   scenario: string;
   zones: number;
   forecast: ForecastSummary;
+  review?: ReviewRecord[];
   warnings: Problem[];
 }
 
@@ -72,5 +84,6 @@ export interface RunSummary {
   feedback: { loop: number; change: number }[];
   /** Where the zones come from a forecast. */
   forecast?: ForecastSummary;
+  review?: ReviewRecord[];
   warnings: Problem[];
 }

@@ -9,7 +9,8 @@ import { reproject } from '../../dist/geo/projection.js';
 import { sum } from '../../dist/src/core/matrix.js';
 import { readLayer } from '../../dist/src/index.js';
 import { allocate } from '../../dist/src/landuse/allocation.js';
-import { forecastOf, prepare } from '../../dist/src/project/run/scenario.js';
+import { forecastOf } from '../../dist/src/project/run/land-use.js';
+import { prepare } from '../../dist/src/project/run/scenario.js';
 import { DATA, medianSeconds, row, threads } from './measure.js';
 
 const shapesOf = async (name) =>
@@ -88,7 +89,7 @@ const problems = new Problems();
 const prepared = await prepare('data/examples/wasatch-landuse', 'base', problems, 'always');
 problems.throwIfAny();
 let forecast;
-const whole = medianSeconds(1, () => (forecast = forecastOf(prepared, problems, threads)));
+const whole = medianSeconds(1, () => ({ forecast } = forecastOf(prepared, problems, threads)));
 const { input } = forecast;
 const largest = input.members.reduce(
   (best, own, j) => (own.length > input.members[best].length ? j : best),

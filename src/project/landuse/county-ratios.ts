@@ -2,11 +2,12 @@
 import { InputError } from '../../../base/errors.js';
 import { quoted, suggestion } from '../../../base/words.js';
 import { type CountyRatios, meanHouseholdSize } from '../../landuse/household-change.js';
+import { membersOf } from '../../landuse/basis.js';
 import type { LoadContext } from '../load/context.js';
 import { openMapping } from '../load/mapping.js';
 import type { LandUseSettings } from '../settings/land-use-schema.js';
-import type { Controls } from './controls.js';
-import { membersOf, NameList } from './names.js';
+import type { LoadedControls } from './controls.js';
+import { NameList } from './names.js';
 import { placesOf, type Series, valueIn, yearsOf } from './series.js';
 
 /** By county: the synthetic household size in each year of the age table. */
@@ -96,7 +97,7 @@ export async function loadCountyRatios(
   context: LoadContext,
   landUse: LandUseSettings,
   counties: NameList,
-  { years, county }: Controls,
+  { outlook: { years }, county }: LoadedControls,
 ): Promise<CountyRatios[][]> {
   const incomes =
     landUse.county_controls?.columns.income_per_person === undefined

@@ -39,7 +39,7 @@ export function forecastWorkbook(
   return encodeWorkbook(
     [['Jurisdictions', jurisdictions], ['How totals were met', totals], ...sheets],
     file,
-    true,
+    'reading',
   );
 }
 

@@ -5,12 +5,13 @@ import { findColumn } from '../../../base/table.js';
 import { counted, formatNumber, listed } from '../../../base/words.js';
 import { acresOf, PatchIndex } from '../../../geo/overlay.js';
 import { sum } from '../../core/matrix.js';
+import { membersOf } from '../../landuse/basis.js';
 import type { LoadContext } from '../load/context.js';
 import type { ZoneMap } from '../load/locate.js';
 import { openMapping } from '../load/mapping.js';
 import type { Zones } from '../load/zones.js';
 import type { LandUseSettings } from '../settings/land-use-schema.js';
-import { membersOf, NameList } from './names.js';
+import { NameList } from './names.js';
 
 export interface Geography {
   jurisdictions: NameList;

@@ -1,57 +1,45 @@
 import { InputError, Problems } from '../../../base/errors.js';
-import { findColumn } from '../../../base/table.js';
 import { formatNumber, listed } from '../../../base/words.js';
-import type { LocalInput } from '../../landuse/allocation.js';
-import {
-  baseHouseholds,
-  type CountyRatios,
-  hasUsualSize,
-  type HouseholdBase,
-} from '../../landuse/household-change.js';
+import type { Layer } from '../../../geo/layer.js';
+import { ACRES_A_SQUARE_MILE, METRES_IN } from '../../core/units.js';
+import { ACTIVITIES } from '../../landuse/activities.js';
+import type { Basis } from '../../landuse/basis.js';
+import type { Rates } from '../../landuse/development.js';
+import { hasUsualSize } from '../../landuse/household-change.js';
 import type { LoadContext } from '../load/context.js';
 import { ZoneMap } from '../load/locate.js';
 import type { Zones } from '../load/zones.js';
 import type { LandUseSettings } from '../settings/land-use-schema.js';
-import { type Controls, loadControls } from './controls.js';
+import { loadControls } from './controls.js';
 import { loadCountyRatios } from './county-ratios.js';
-import { type Geography, loadGeography } from './geography.js';
-import { type Land, loadLand } from './land.js';
+import { loadGeography } from './geography.js';
+import { loadLand } from './land.js';
 import { loadLocalInput } from './local-input.js';
+import { activitiesOf, zoneNumbers } from './zone-columns.js';
 
-/** Everything that a forecast needs but travel times. */
+/** As the project's files give it, before any review. */
 export interface LandUse {
+  basis: Basis;
   map: ZoneMap;
-  geography: Geography;
-  /** By activity, then by zone. */
-  base: Float64Array[];
-  households: HouseholdBase;
-  land: Land;
-  controls: Controls;
-  ratios: CountyRatios[][];
-  local: LocalInput[];
+  developable?: Layer;
 }
 
-/** Undefined if any part has an error. The parts are tried apart, so that one pass reports on them all. */
-export async function loadLandUse(
-  context: LoadContext,
-  settings: LandUseSettings,
-  zones: Zones,
-): Promise<LandUse | undefined> {
-  const part = async <T>(load: (own: LoadContext) => Promise<T>): Promise<T | undefined> => {
-    const problems = new Problems();
-    const result = await problems.attempt(() => load({ ...context, problems }));
-    problems.errors.forEach(context.problems.error);
-    problems.warnings.forEach(context.problems.warn);
-    return problems.errors.length > 0 ? undefined : result;
+function ratesOf({ parameters, model }: LoadContext): Rates {
+  const { job_rates, land_use } = parameters.values;
+  return {
+    perAcre: ACTIVITIES.map((activity) => land_use.per_acre[activity]),
+    jobs: job_rates,
+    squareFeetAUnit: model.units === 'km' ? METRES_IN.feet ** -2 : 1,
   };
-  const column = (name: string): Float64Array | undefined =>
-    findColumn(zones.data, name)?.values as Float64Array | undefined;
+}
+
+function checkZones(context: LoadContext, zones: Zones): void {
   const [population, households, jobs, retail] = [
     'population',
     'households',
     'jobs',
     'retail_jobs',
-  ].map((name) => column(name)!);
+  ].map((name) => zoneNumbers(zones.data, name)!);
   const over = retail.findIndex((value, zone) => value > jobs[zone] + 1e-6);
   if (over >= 0) {
     const message = `Zone ${zones.list[over].id} has ${formatNumber(retail[over])} retail jobs but only ${formatNumber(jobs[over])} in all.`;
@@ -85,36 +73,62 @@ export async function loadLandUse(
       ),
     );
   }
-  const base = [population, retail, jobs.map((all, zone) => Math.max(0, all - retail[zone]))];
+}
+
+/** Undefined if any part has an error. The parts are tried apart, so that one pass reports on them all. */
+export async function loadLandUse(
+  context: LoadContext,
+  settings: LandUseSettings,
+  zones: Zones,
+): Promise<LandUse | undefined> {
+  const part = async <T>(load: (own: LoadContext) => Promise<T>): Promise<T | undefined> => {
+    const problems = new Problems();
+    const result = await problems.attempt(() => load({ ...context, problems }));
+    problems.errors.forEach(context.problems.error);
+    problems.warnings.forEach(context.problems.warn);
+    return problems.errors.length > 0 ? undefined : result;
+  };
+  checkZones(context, zones);
+  const [base, rates] = [activitiesOf(zones.data), ratesOf(context)];
   const map = new ZoneMap(
     zones.list.map(({ id }) => id),
     zones.list.map(({ shape }) => shape),
     zones.data.origin?.file,
   );
-
   const geography = await part((own) => loadGeography(own, settings, zones, map));
-  const county = Int32Array.from(
-    zones.list,
-    (_, zone) => geography?.countyOf[geography.jurisdictionOf[zone]] ?? 0,
-  );
-  const today = {
-    population,
-    households,
-    income: column('income'),
-    vehicles: column('vehicles_per_household'),
-    county,
-  };
   const land = await part((own) => loadLand(own, settings, zones, map));
-  const local = await part((own) => loadLocalInput(own, settings, map, baseHouseholds(today).size));
+  const developments = await part((own) => loadLocalInput(own, settings, map, rates));
   const controls = geography && (await part((own) => loadControls(own, settings, geography, base)));
   const ratios =
     controls &&
     (await part((own) => loadCountyRatios(own, settings, geography.counties, controls)));
-  return (
-    geography &&
-    land &&
-    local &&
-    controls &&
-    ratios && { map, geography, base, households: today, land, controls, ratios, local }
-  );
+  if (!geography || !land || !developments || !controls || !ratios) return undefined;
+  const { jurisdictions, counties, members, countyOf, jurisdictionOf, shareInside } = geography;
+  const basis: Basis = {
+    places: {
+      zones: map.ids.ids,
+      jurisdictions: jurisdictions.names,
+      counties: counties.names,
+      members,
+      countyOf,
+    },
+    base,
+    households: {
+      households: zoneNumbers(zones.data, 'households')!,
+      income: zoneNumbers(zones.data, 'income'),
+      vehicles: zoneNumbers(zones.data, 'vehicles_per_household'),
+      county: jurisdictionOf.map((j) => countyOf[j]),
+    },
+    acres: Float64Array.from(zones.list, ({ squareMiles }) => squareMiles * ACRES_A_SQUARE_MILE),
+    developable: land.acres,
+    capacity: land.capacity,
+    reasons: land.reasons,
+    shareInside,
+    developments,
+    outlook: controls.outlook,
+    ratios,
+    rates,
+    densityFlag: context.parameters.values.land_use.density_flag,
+  };
+  return { basis, map, developable: land.developable };
 }

@@ -1,26 +1,20 @@
 /** Known developments and closures, turned into people and jobs by zone. */
 import { formatNumber } from '../../../base/words.js';
-import { METRES_IN } from '../../core/units.js';
-import { ACTIVITIES, POPULATION } from '../../landuse/activities.js';
-import type { LocalInput } from '../../landuse/allocation.js';
+import { ACTIVITIES } from '../../landuse/activities.js';
+import { type Development, measured, type Rates, RESIDENTIAL } from '../../landuse/development.js';
 import type { LoadContext } from '../load/context.js';
 import { outsideShare, type ZoneMap } from '../load/locate.js';
 import { openMapping } from '../load/mapping.js';
 import type { LandUseSettings } from '../settings/land-use-schema.js';
 import { yearsOf } from './series.js';
 
-const RESIDENTIAL = 'residential';
-
-/** `householdSize` is by zone. */
 export async function loadLocalInput(
   context: LoadContext,
   landUse: LandUseSettings,
   map: ZoneMap,
-  householdSize: Float64Array,
-): Promise<LocalInput[]> {
-  const { job_rates: rates, land_use } = context.parameters.values;
-  const squareFeet = context.model.units === 'km' ? METRES_IN.feet ** -2 : 1;
-  const entries: LocalInput[] = [];
+  rates: Rates,
+): Promise<Development[]> {
+  const entries: Development[] = [];
   for (const [index, spec] of (landUse.local_input ?? []).entries()) {
     const { mapping, geometries } = await openMapping(
       context,
@@ -32,7 +26,7 @@ export async function loadLocalInput(
       yearsOf(mapping),
       mapping.texts('name'),
     ];
-    const uses = mapping.coded('use', [RESIDENTIAL, ...Object.keys(rates)]);
+    const uses = mapping.coded('use', [RESIDENTIAL, ...Object.keys(rates.jobs)]);
     const [dwellings, floorArea, acres, ...direct] = [
       'dwellings',
       'floor_area',
@@ -50,7 +44,6 @@ export async function loadLocalInput(
       fault: (row: number) => string,
       remedy: string,
     ): void => mapping.refuse(field, mapping.rows.filter(test), fault, remedy);
-    const rateOf = (row: number): (typeof rates)[string] | undefined => rates[uses?.[row] ?? ''];
     refuse(
       'zone',
       (row) => outsideShare(located[row]) > 0,
@@ -60,7 +53,10 @@ export async function loadLocalInput(
     );
     refuse(
       'floor_area',
-      (row) => floorArea[row] && !rateOf(row) && !(dwellings[row] && uses?.[row] === RESIDENTIAL),
+      (row) =>
+        floorArea[row] &&
+        !rates.jobs[uses?.[row] ?? ''] &&
+        !(dwellings[row] && uses?.[row] === RESIDENTIAL),
       (row) => `is ${floorArea[row]}, but its use has no jobs rate`,
       'Give its `use`; homes also need their `dwellings`.',
     );
@@ -77,25 +73,20 @@ export async function loadLocalInput(
       'Give dwellings, floor area, acres, people or jobs.',
     );
     for (const row of mapping.rows) {
-      const rate = rateOf(row);
-      for (const [zone, share] of located[row]) {
-        // The most direct measure of an activity wins: people or jobs, then dwellings or floor area, then acres.
-        const homes =
-          dwellings[row] * householdSize[zone] ||
-          (uses?.[row] === RESIDENTIAL ? acres[row] * land_use.per_acre.population : 0);
-        const hasJobs = direct.some((values, a) => a !== POPULATION && values[row]);
-        const jobs =
-          rate && !hasJobs
-            ? (floorArea[row] * squareFeet) / rate.square_feet_per_job ||
-              acres[row] * rate.jobs_per_acre
-            : 0;
-        const amounts = ACTIVITIES.map(
-          (activity, a) =>
-            share *
-            (direct[a][row] || (a === POPULATION ? homes : rate?.activity === activity ? jobs : 0)),
-        );
-        entries.push({ zone, year: years[row], amounts, name: names?.[row] ?? undefined });
-      }
+      const size = {
+        use: uses?.[row],
+        dwellings: dwellings[row],
+        floorArea: floorArea[row],
+        acres: acres[row],
+        direct: direct.map((values) => values[row]),
+      };
+      for (const [zone, share] of located[row])
+        entries.push({
+          zone,
+          year: years[row],
+          name: names?.[row] ?? undefined,
+          ...measured(size, rates, share),
+        });
     }
   }
   return entries;

@@ -24,10 +24,3 @@ export class NameList {
     };
   }
 }
-
-/** By name: the positions in `owners` that have it. */
-export function membersOf(owners: ArrayLike<number>, count: number): number[][] {
-  const members = Array.from({ length: count }, (): number[] => []);
-  Array.from(owners).forEach((owner, index) => members[owner].push(index));
-  return members;
-}

@@ -92,7 +92,7 @@ export class ZoneMap {
     return all;
   }
 
-  private shapeLocator(): (shape: Geometry | null) => Shares {
+  shapeLocator(): (shape: Geometry | null) => Shares {
     const { index } = this.ground;
     const areas = this.shapes.flatMap((shape, zone) => (isArea(shape) ? [{ shape, zone }] : []));
     const nearby = new Nearby(areas.map(({ shape }) => shape));

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { InputError, type Problems } from '../../../base/errors.js';
 import { type Column, tableOf, textColumn } from '../../../base/table.js';
@@ -8,9 +8,13 @@ import type { TripEnds } from '../../demand/generation.js';
 import type { Query } from '../../highway/equilibrium.js';
 import { compile, type CompiledNetwork } from '../../network/compile.js';
 import type { Network, RoadLink } from '../../network/network.js';
+import type { Change } from '../../review/proposal.js';
+import type { LeftOut } from '../../review/revise.js';
+import { correctedColumns, readAccepted } from '../review/accepted.js';
 import { MODEL_FORMAT, modelSchema, type ModelSettings } from '../settings/model-schema.js';
 import type { Parameters } from '../settings/parameter-schema.js';
 import { loadParameters } from '../settings/parameters.js';
+import { scenarioFiles, scenarioNames } from '../settings/scenarios.js';
 import { readYamlLayer, Settings } from '../settings/settings.js';
 import type { LoadContext } from './context.js';
 import { type Externals, loadExternals } from './externals.js';
@@ -42,6 +46,9 @@ export interface Project {
   valuesOfTime: Float64Array[];
   tripEnds: Map<string, TripEnds>;
   backdrop: Map<string, Layer>;
+  /** Accepted in review. The zones have their corrections already, but for the `uncorrected`. */
+  changes: Change[];
+  uncorrected: LeftOut;
 }
 
 function readSettings(files: InputFiles, scenario: string): Settings {
@@ -53,14 +60,10 @@ function readSettings(files: InputFiles, scenario: string): Settings {
   }
   const layers = [readYamlLayer(file, files.bytes(file))];
   const folder = join(files.folder, 'scenarios');
-  const scenarios = (existsSync(folder) ? readdirSync(folder) : []).filter((name) =>
-    /^[^.].*\.ya?ml$/.test(name),
-  );
-  const nameOf = (name: string): string => name.replace(/\.ya?ml$/, '');
-  const chosen = scenarios.find((name) => nameOf(name) === scenario);
+  const chosen = scenarioFiles(files.folder).get(scenario);
   if (chosen) layers.push(readYamlLayer(join(folder, chosen), files.bytes(join(folder, chosen))));
   else if (scenario !== 'base') {
-    const remedy = suggestion(scenario, ['base', ...scenarios.map(nameOf)]);
+    const remedy = suggestion(scenario, scenarioNames(files.folder));
     throw new InputError({
       file: folder,
       message: `There is no scenario ${quoted(scenario)}.`,
@@ -123,7 +126,7 @@ function loadValuesOfTime({ parameters, lookups }: LoadContext): Float64Array[] 
 }
 
 export interface LoadOptions {
-  /** Reads more, so that its problems are reported in the same pass. */
+  /** Reads more, so that its problems are reported in the same pass. Its zones have no corrections. */
   alsoLoad?: (context: LoadContext, zones: Zones) => Promise<void>;
   /** The zones' columns in a later year. */
   replacing?: Column[];
@@ -152,7 +155,13 @@ export async function loadProject(
       lookups.set(name, await loadKeyed(context, ['lookups', name], spec, true)),
     );
   }
-  const zones = await problems.attempt(() => loadZones(context, replacing));
+  const given = await problems.attempt(() => loadZones(context, replacing));
+  const reviewed = given?.sound && !replacing && model.land_use?.review.use_accepted;
+  const changes = (reviewed && (await problems.attempt(() => readAccepted(folder)))) || [];
+  const corrections = given && correctedColumns(given, changes);
+  const zones = corrections?.columns
+    ? await problems.attempt(() => loadZones(context, corrections.columns))
+    : given;
   const faultsBefore = problems.errors.length;
   const externals = await problems.attempt(() => loadExternals(context));
   const sound = zones?.sound && externals && problems.errors.length === faultsBefore;
@@ -160,7 +169,7 @@ export async function loadProject(
   const tripEnds = sound ? loadTripEnds(context, zones.data, externals.data) : undefined;
   const backdrop = await loadBackdrop(context);
   const valuesOfTime = await problems.attempt(() => loadValuesOfTime(context));
-  if (zones?.sound) await problems.attempt(() => alsoLoad?.(context, zones));
+  if (given?.sound) await problems.attempt(() => alsoLoad?.(context, given));
   if (!zones || !externals || !network) return undefined;
   const compiled = compile(network);
   const selections = loadSelections(
@@ -185,5 +194,7 @@ export async function loadProject(
     valuesOfTime,
     tripEnds,
     backdrop,
+    changes,
+    uncorrected: corrections!.leftOut,
   };
 }

@@ -1,20 +1,29 @@
 import { join } from 'node:path';
 import { InputError } from '../../../base/errors.js';
+import type { Matrix } from '../../core/matrix.js';
 import { forecastReport } from '../../report/report.js';
 import type { ForecastRunSummary } from '../../report/summary.js';
-import { forecastLayers, summariseForecast } from '../landuse/layers.js';
+import { stampOf } from '../review/accepted.js';
 import { forecastRunName, runsFolder } from '../run-folder.js';
-import { Job, requireReplaceable, type RunOptions } from './job.js';
+import { Job, requireReplaceable, type Results, type RunOptions } from './job.js';
+import { forecastOf } from './land-use.js';
 import { roadsLayer, zonesLayer } from './layers.js';
-import { forecastOf, prepare } from './scenario.js';
+import { prepare, type Prepared } from './scenario.js';
 
-/** Runs a scenario's land-use forecast alone, into the run `forecast` or `forecast-SCENARIO`. */
-export async function forecastProject(
+export interface ForecastAlone {
+  prepared: Prepared;
+  /** By period. */
+  times: Matrix[];
+  results: Results & { summary: ForecastRunSummary };
+}
+
+/** Everything short of writing it. */
+export async function forecastAlone(
+  job: Job,
   folder: string,
-  options: RunOptions = {},
-): Promise<ForecastRunSummary> {
-  const { scenario = 'base' } = options;
-  const job = new Job(options);
+  scenario: string,
+  threads?: number,
+): Promise<ForecastAlone> {
   const prepared = await job.step('Reading inputs', () =>
     prepare(folder, scenario, job.problems, 'always'),
   );
@@ -28,27 +37,37 @@ export async function forecastProject(
         'Add one; the demo has an example.',
       ),
     );
-  const target = join(runsFolder(folder, options), forecastRunName(scenario));
-  requireReplaceable(target, 'forecast');
-  const forecast = await job.step('Forecasting land use', () =>
-    forecastOf(prepared, job.problems, options.threads),
+  const made = await job.step('Forecasting land use', () =>
+    forecastOf(prepared, job.problems, threads),
   );
   const summary = {
     name: project.name,
     scenario,
     zones: project.zones.list.length,
-    forecast: summariseForecast(forecast),
+    forecast: made.summary,
+    review: prepared.review,
     warnings: job.warnings(project),
   };
-  await job.write(target, project, {
+  const results: ForecastAlone['results'] = {
     kind: 'forecast',
-    layers: [
-      ['links', roadsLayer(project)],
-      ['zones', zonesLayer(project, [])],
-      ...forecastLayers(forecast),
-    ],
+    layers: [['links', roadsLayer(project)], ['zones', zonesLayer(project, [])], ...made.layers()],
     summary,
     report: forecastReport(summary),
-  });
-  return summary;
+    review: stampOf(project.changes),
+  };
+  return { prepared, times: made.times, results };
+}
+
+/** Runs a scenario's land-use forecast alone, into the run `forecast` or `forecast-SCENARIO`. */
+export async function forecastProject(
+  folder: string,
+  options: RunOptions = {},
+): Promise<ForecastRunSummary> {
+  const { scenario = 'base', threads } = options;
+  const job = new Job(options);
+  const { prepared, results } = await forecastAlone(job, folder, scenario, threads);
+  const target = join(runsFolder(folder, options), forecastRunName(scenario));
+  requireReplaceable(target, 'forecast');
+  await job.write(target, prepared.project, results);
+  return results.summary;
 }

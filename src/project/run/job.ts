@@ -24,6 +24,8 @@ export interface Results {
   layers: [string, Layer][];
   /** By file name. */
   matrices?: Record<string, MatrixSet>;
+  texts?: Record<string, string>;
+  review?: Manifest['review'];
   summary: object;
   report: string;
 }
@@ -58,7 +60,7 @@ export class Job {
   async write(
     target: string,
     project: Project,
-    { kind, layers, matrices = {}, summary, report }: Results,
+    { kind, layers, matrices = {}, texts = {}, review, summary, report }: Results,
   ): Promise<void> {
     const { scenario, model, parameters, files, zones, backdrop } = project;
     const all = [
@@ -81,13 +83,15 @@ export class Job {
         },
         ...{
           inputs: files.hashes,
+          review,
           model,
           parameters,
           layers: all.map(([name]) => name),
           timings: this.timings,
         },
       };
-      writeFileSync(join(staging, 'report.html'), report);
+      for (const [name, text] of Object.entries({ ...texts, 'report.html': report }))
+        writeFileSync(join(staging, name), text);
       for (const [name, content] of Object.entries({ summary, manifest })) {
         writeFileSync(join(staging, `${name}.json`), `${JSON.stringify(content, null, 2)}\n`);
       }

@@ -5,14 +5,15 @@ import type { Matrix, MatrixSet } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
 import { runReport } from '../../report/report.js';
 import type { RunSummary } from '../../report/summary.js';
-import { forecastLayers, summariseForecast } from '../landuse/layers.js';
 import type { Project } from '../load/project.js';
+import { baseYearChanges, stampOf } from '../review/accepted.js';
 import { runsFolder } from '../run-folder.js';
 import { type Demand, runDemand, type Skims } from './demand.js';
 import { Highway, type PeriodResult } from './highway.js';
 import { Job, requireReplaceable, type RunOptions } from './job.js';
 import { linksLayer, loadedLinks, turnsLayer, zonesLayer } from './layers.js';
-import { forecastOf, prepare, projectInYear } from './scenario.js';
+import { forecastOf, projectInYear } from './land-use.js';
+import { prepare } from './scenario.js';
 import { summarise } from './summarise.js';
 
 function matricesOf(
@@ -55,12 +56,12 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
   if (!prepared) throw new InputError(problems.errors);
   const target = join(runsFolder(folder, options), scenario);
   requireReplaceable(target, 'travel');
-  const forecast =
+  const made =
     prepared.landUse &&
     (await job.step('Forecasting land use', () => forecastOf(prepared, problems, threads)));
-  const project = forecast
+  const project = made
     ? await job.step(`Moving to ${prepared.project.model.year}`, () =>
-        projectInYear(prepared.project, forecast, problems),
+        projectInYear(prepared.project, made.forecast, problems),
       )
     : prepared.project;
 
@@ -81,7 +82,8 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
   const links = loadedLinks(project, highway, periods);
   const summary = {
     ...summarise(project, demand, periods, links, job.warnings(project)),
-    forecast: forecast && summariseForecast(forecast),
+    forecast: made?.summary,
+    review: prepared.review,
   };
   const layers: [string, Layer][] = [
     ['links', linksLayer(project, links)],
@@ -90,7 +92,8 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
   if (project.model.outputs.junctions) layers.push(['turns', turnsLayer(project, periods)]);
   await job.write(target, project, {
     kind: 'travel',
-    layers: [...layers, ...(forecast ? forecastLayers(forecast) : [])],
+    layers: [...layers, ...(made?.layers() ?? [])],
+    review: stampOf(made ? prepared.project.changes : baseYearChanges(project.changes)),
     matrices: matricesOf(project, skims, demand, highway),
     summary,
     report: runReport(

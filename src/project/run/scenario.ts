@@ -1,16 +1,21 @@
-/** Loads a scenario, with its forecast if it needs one. */
+/** Loads a scenario, with its land use if it needs a forecast. */
 import { InputError, type Problem, Problems } from '../../../base/errors.js';
 import { listed } from '../../../base/words.js';
-import type { Matrix } from '../../core/matrix.js';
-import { type Forecast, runForecast, zonesInYear } from '../landuse/forecast.js';
+import type { Basis } from '../../landuse/basis.js';
+import { controlsOf } from '../../landuse/forecast.js';
+import type { ReviewRecord } from '../../report/summary.js';
+import { revise, unmetRequests } from '../../review/revise.js';
 import type { LandUse } from '../landuse/inputs.js';
 import { loadProject, type Project } from '../load/project.js';
-import { Highway } from './highway.js';
+import { baseYearChanges, recordsOf } from '../review/accepted.js';
 
 export interface Prepared {
   /** With the base year's zones. */
   project: Project;
   landUse?: LandUse;
+  /** Its basis with the changes accepted in review, and what became of each that bears on this run. */
+  revised?: Basis;
+  review?: ReviewRecord[];
   /** By period: the project whose roads are open at its start. */
   networks: Project[];
 }
@@ -80,6 +85,24 @@ async function networksByPeriod(
   return starts.map((start) => loaded.get(openAt(start)?.[1] ?? 'base')!);
 }
 
+function withReview(
+  project: Project,
+  landUse: LandUse | undefined,
+  { warn }: Problems,
+): Pick<Prepared, 'revised' | 'review'> {
+  const changes = landUse ? project.changes : baseYearChanges(project.changes);
+  if (changes.length === 0) return { revised: landUse?.basis };
+  if (!landUse) return { review: recordsOf(changes, project.uncorrected, warn) };
+  const { basis, leftOut } = revise(landUse.basis, changes);
+  const [before, after] = [landUse.basis, basis].map(controlsOf);
+  const known = new Set(before.overruled.map(({ message }) => message));
+  for (const problem of [...after.unmet, ...after.overruled])
+    if (!known.has(problem.message)) warn(problem);
+  for (const message of unmetRequests(basis, after))
+    warn({ message, remedy: 'Amend the item, or change the control.' });
+  return { revised: basis, review: recordsOf(changes, leftOut, warn) };
+}
+
 /** Reads the scenario, and its land use if `wanted` says so. Undefined if anything has an error. */
 export async function prepare(
   folder: string,
@@ -97,7 +120,7 @@ export async function prepare(
   });
   if (!project) return undefined;
   const { year } = project.model;
-  const years = landUse?.controls.years ?? [];
+  const years = landUse?.basis.outlook.years ?? [];
   if (isFuture(project) && !(year! > years[0] && year! <= years.at(-1)!)) {
     const cause = landUse
       ? `the forecast has controls only for ${listed(years)}`
@@ -114,56 +137,8 @@ export async function prepare(
   const networks = landUse
     ? await problems.attempt(() => networksByPeriod(project, years, problems))
     : [];
-  return networks && { project, landUse, networks };
-}
-
-/** Door-to-door times among the zones, without the stations. */
-function zoneTimes(project: Project, threads?: number): Matrix {
-  const { time } = new Highway(project, threads).skims();
-  const [size, all] = [project.zones.list.length, project.network.centroids.length];
-  const times = new Float64Array(size * size);
-  for (let zone = 0; zone < size; zone++)
-    times.set(time.subarray(zone * all, zone * all + size), zone * size);
-  return times;
-}
-
-export function forecastOf(
-  { project, landUse, networks }: Prepared,
-  problems: Problems,
-  threads?: number,
-): Forecast {
-  const times = new Map(
-    [...new Set(networks)].map((network) => [network, zoneTimes(network, threads)]),
-  );
-  return runForecast(
-    project,
-    landUse!,
-    networks.map((network) => times.get(network)!),
-    problems.warn,
-  );
-}
-
-/** The project again with the year's zones, whose densities may change area types and so speeds. */
-export async function projectInYear(
-  { files, scenario, zones, model, settings }: Project,
-  forecast: Forecast,
-  problems: Problems,
-): Promise<Project> {
-  if (model.externals && scenario !== 'base' && !('externals' in settings.layers.at(-1)!.tree)) {
-    problems.warn(
-      settings.problem(
-        ['year'],
-        `The external stations keep their base-year volumes in ${model.year}.`,
-        'Give the scenario its own `externals.columns.volume`.',
-      ),
-    );
-  }
-  const future = await loadProject(files.folder, scenario, problems, {
-    replacing: zonesInYear(forecast, zones.data, model.year!),
-  });
-  if (!future) throw new InputError(problems.errors);
-  Object.assign(future.files.hashes, files.hashes);
-  return future;
+  const reviewed = await problems.attempt(() => withReview(project, landUse, problems));
+  return networks && reviewed && { project, landUse, networks, ...reviewed };
 }
 
 export interface CheckResult {

@@ -55,6 +55,16 @@ export const landUseSchema = group({
     .record(z.string().regex(/^\d+$/, 'must be keyed by years'), word)
     .default({})
     .describe('Each year with the scenario whose roads are open from then'),
+  review: group({
+    use_accepted: z
+      .boolean()
+      .default(true)
+      .describe('Whether to use the changes that staff accepted in review'),
+    trial_round: z
+      .boolean()
+      .default(false)
+      .describe('Whether `serve` opens a round, if there is none, and prints a link to try'),
+  }).prefault({}),
   jurisdictions: group({
     ...tableShape,
     elsewhere: word.optional().describe('The jurisdiction of zones that no polygon covers'),

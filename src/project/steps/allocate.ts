@@ -17,7 +17,8 @@ import {
   type Unplaced,
   unplacedGrowth,
 } from '../../landuse/findings.js';
-import { membersOf, NameList } from '../landuse/names.js';
+import { membersOf } from '../../landuse/basis.js';
+import { NameList } from '../landuse/names.js';
 import { missingYears } from '../landuse/series.js';
 import { landUseDefaults } from '../settings/parameters.js';
 import { Checked, readControls, readLocal } from './allocation-tables.js';

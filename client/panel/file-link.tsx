@@ -1,0 +1,69 @@
+import type { ComponentChildren, JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { request } from '../api.js';
+import { hasToken } from '../session.js';
+
+function fileName(response: Response): string {
+  const header = response.headers.get('Content-Disposition') ?? '';
+  const encoded = /filename\*=UTF-8''([^;]+)/.exec(header)?.[1];
+  return encoded
+    ? decodeURIComponent(encoded)
+    : (/filename="?((?:[^"\\]|\\.)*)/.exec(header)?.[1].replace(/\\(.)/g, '$1') ?? '');
+}
+
+interface Props {
+  path: string;
+  /** Opens in a new tab instead of being saved. */
+  page?: boolean;
+  class?: string;
+  label?: string;
+  children: ComponentChildren;
+}
+
+/** A plain link cannot carry a token, so with one the file is fetched first. */
+export function FileLink({ path, page, label, children, ...rest }: Props): JSX.Element {
+  const [state, setState] = useState({ busy: false, error: '' });
+  const fetchFirst = async (): Promise<void> => {
+    // Browsers allow a new tab only at the moment of the click.
+    const tab = page ? open() : null;
+    setState({ busy: true, error: '' });
+    try {
+      const response = await request(path);
+      const href = URL.createObjectURL(await response.blob());
+      if (tab) tab.location.href = href;
+      else
+        Object.assign(document.createElement('a'), {
+          href,
+          download: fileName(response) || path.split('/').at(-1),
+        }).click();
+      setState({ busy: false, error: '' });
+    } catch (error) {
+      tab?.close();
+      setState({ busy: false, error: (error as Error).message });
+    }
+  };
+  const onClick = (event: MouseEvent): void => {
+    if (!hasToken()) return;
+    event.preventDefault();
+    if (!state.busy) void fetchFirst();
+  };
+  return (
+    <>
+      <a
+        {...rest}
+        {...(page ? { target: '_blank', rel: 'noreferrer' } : { download: '' })}
+        href={path}
+        aria-label={label}
+        aria-busy={state.busy}
+        onClick={onClick}
+      >
+        {children}
+      </a>
+      {state.error && (
+        <span role="alert" class="problem">
+          {state.error}
+        </span>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,91 @@
+import { availableParallelism } from 'node:os';
+import type { Response } from 'express';
+import { Piscina } from 'piscina';
+import { InputError } from '../../base/errors.js';
+import { packagePath } from '../../base/package.js';
+import { Conflict } from '../../src/project/review/records.js';
+import { linkOf } from '../access.js';
+import { HttpError } from '../http.js';
+import type { Answer, Tasks } from './tasks.js';
+
+const UPLOAD_SECONDS = 30;
+
+/**
+ * Previews keep a round's travel times in memory, so their threads linger. Forecasts take minutes and
+ * must not hold them up. An upload is a stranger's file, and gets little memory and time.
+ */
+const POOLS = {
+  previews: {
+    maxThreads: Math.max(1, Math.min(4, availableParallelism() - 1)),
+    idleTimeout: 3_600_000,
+  },
+  forecasts: { maxThreads: 1, idleTimeout: 1000 },
+  uploads: { maxThreads: 1, idleTimeout: 30_000, resourceLimits: { maxOldGenerationSizeMb: 400 } },
+};
+
+function poolFor(task: keyof Tasks): keyof typeof POOLS {
+  if (task === 'readUpload') return 'uploads';
+  return task === 'openRound' || task === 'forecast' ? 'forecasts' : 'previews';
+}
+
+export class Workers {
+  private readonly pools = new Map<string, Piscina>();
+  /** By pool and link: its last task. Each link's tasks take turns, so that none can crowd out another's. */
+  private readonly turns = new Map<string, Promise<unknown>>();
+
+  run<Name extends keyof Tasks>(
+    response: Response,
+    name: Name,
+    ...args: Parameters<Tasks[Name]>
+  ): Promise<Awaited<ReturnType<Tasks[Name]>>> {
+    const key = `${poolFor(name)} ${linkOf(response)?.id}`;
+    const result = Promise.resolve(this.turns.get(key)).then(() => {
+      // Someone who is typing abandons one preview for the next.
+      if (response.closed) throw new HttpError(499, 'The request was abandoned.');
+      return this.send(name, args);
+    });
+    this.turns.set(
+      key,
+      result.then(
+        () => undefined,
+        () => undefined,
+      ),
+    );
+    return result as Promise<Awaited<ReturnType<Tasks[Name]>>>;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.pools.values()].map((pool) => pool.destroy()));
+  }
+
+  private pool(name: keyof typeof POOLS): Piscina {
+    if (!this.pools.has(name)) {
+      const filename = packagePath('dist/server/review/tasks.js');
+      const pool = new Piscina({
+        filename,
+        minThreads: 0,
+        execArgv: [],
+        niceIncrement: 5,
+        ...POOLS[name],
+      });
+      // A thread that dies fails its own task, and the next task gets a new one.
+      this.pools.set(
+        name,
+        pool.on('error', () => undefined),
+      );
+    }
+    return this.pools.get(name)!;
+  }
+
+  private async send(name: keyof Tasks, args: unknown[]): Promise<unknown> {
+    const signal = name === 'readUpload' ? AbortSignal.timeout(1000 * UPLOAD_SECONDS) : undefined;
+    const answer = (await this.pool(poolFor(name))
+      .run([name, args], { signal })
+      .catch((error: NodeJS.ErrnoException) => {
+        const isTooMuch = signal && (signal.aborted || error.code === 'ERR_WORKER_OUT_OF_MEMORY');
+        throw isTooMuch ? new HttpError(413, 'That file is too large to be a worksheet.') : error;
+      })) as Answer;
+    if ('value' in answer) return answer.value;
+    throw new (answer.conflict ? Conflict : InputError)(answer.problems);
+  }
+}

@@ -1,0 +1,87 @@
+/** A prepared scenario's land-use forecast, and its project in the forecast's year. */
+import { InputError, type Problems } from '../../../base/errors.js';
+import type { Layer } from '../../../geo/layer.js';
+import type { Matrix } from '../../core/matrix.js';
+import { frictionOf } from '../../landuse/accessibility.js';
+import { type Forecast, forecastFrom, forecastWarnings } from '../../landuse/forecast.js';
+import type { ForecastSummary } from '../../report/summary.js';
+import { forecastLayers, summariseForecast } from '../landuse/layers.js';
+import { zonesInYear } from '../landuse/zone-columns.js';
+import { loadProject, type Project } from '../load/project.js';
+import { reviewLayer } from '../review/accepted.js';
+import { Highway } from './highway.js';
+import type { Prepared } from './scenario.js';
+
+/** Door-to-door times among the zones, without the stations. */
+function zoneTimes(project: Project, threads?: number): Matrix {
+  const { time } = new Highway(project, threads).skims();
+  const [size, all] = [project.zones.list.length, project.network.centroids.length];
+  const times = new Float64Array(size * size);
+  for (let zone = 0; zone < size; zone++)
+    times.set(time.subarray(zone * all, zone * all + size), zone * size);
+  return times;
+}
+
+export interface MadeForecast {
+  forecast: Forecast;
+  /** By period. Periods on one network share one matrix. */
+  times: Matrix[];
+  summary: ForecastSummary;
+  layers(): [string, Layer][];
+}
+
+export function forecastOf(prepared: Prepared, problems: Problems, threads?: number): MadeForecast {
+  const { project, networks, review } = prepared;
+  const landUse = prepared.landUse!;
+  const { friction_b: b, friction_c: c } = project.parameters.land_use;
+  const times = new Map(
+    [...new Set(networks)].map((network) => [network, zoneTimes(network, threads)]),
+  );
+  const friction = new Map(
+    [...times].map(([network, matrix]) => [network, frictionOf(matrix, { b, c })]),
+  );
+  const forecast = forecastFrom(
+    prepared.revised!,
+    networks.map((network) => friction.get(network)!),
+  );
+  forecastWarnings(forecast).forEach((warning) => problems.warn(warning));
+  return {
+    forecast,
+    times: networks.map((network) => times.get(network)!),
+    summary: summariseForecast(forecast),
+    layers: () => [
+      ...forecastLayers(forecast, landUse),
+      ...(review
+        ? [
+            ['review', reviewLayer(project.changes, review, forecast, landUse.map.shapes)] as [
+              string,
+              Layer,
+            ],
+          ]
+        : []),
+    ],
+  };
+}
+
+/** The project again with the year's zones, whose densities may change area types and so speeds. */
+export async function projectInYear(
+  { files, scenario, zones, model, settings }: Project,
+  forecast: Forecast,
+  problems: Problems,
+): Promise<Project> {
+  if (model.externals && scenario !== 'base' && !('externals' in settings.layers.at(-1)!.tree)) {
+    problems.warn(
+      settings.problem(
+        ['year'],
+        `The external stations keep their base-year volumes in ${model.year}.`,
+        'Give the scenario its own `externals.columns.volume`.',
+      ),
+    );
+  }
+  const future = await loadProject(files.folder, scenario, problems, {
+    replacing: zonesInYear(forecast, zones.data, model.year!),
+  });
+  if (!future) throw new InputError(problems.errors);
+  Object.assign(future.files.hashes, files.hashes);
+  return future;
+}

@@ -1,0 +1,323 @@
+/** The worksheet that a jurisdiction fills in: its sheets, and the proposals in a returned one. */
+import { numbersOf, textsOf } from '../../base/columns.js';
+import { InputError, type Problems } from '../../base/errors.js';
+import {
+  findColumn,
+  integerColumn,
+  placeOf,
+  realColumn,
+  type Table,
+  tableOf,
+  textColumn,
+} from '../../base/table.js';
+import {
+  formatNumber,
+  listed,
+  nameKey,
+  nearestName,
+  quoted,
+  suggestion,
+} from '../../base/words.js';
+import { IdIndex, idColumn } from '../core/ids.js';
+import { ACTIVITIES, NOUNS } from '../landuse/activities.js';
+import { RESIDENTIAL } from '../landuse/development.js';
+import { type Figures, MEASURES } from './figures.js';
+import { type Ground, grounded, isMetric, unitsFor, usesOf } from './ground.js';
+import {
+  FIELD_NAMES,
+  FIELDS,
+  type Grounded,
+  inWords,
+  STAGES,
+  targetOf,
+  unitInWords,
+} from './proposal.js';
+import { figuresOf } from './revise.js';
+
+export const GUIDE_SHEET = 'Read me';
+
+export type Sheet = [name: string, table: Table];
+
+const titled = (text: string): string => text[0].toUpperCase() + text.slice(1);
+const blank = (name: string, rows = 0): Table['columns'][number] =>
+  textColumn(name, new Array<null>(rows).fill(null));
+const tenths = (value: number): number => Math.round(10 * value) / 10;
+const correctedName = (field: keyof typeof FIELDS): string => `Corrected ${FIELDS[field]}`;
+const requestedName = (a: number): string => `Requested ${NOUNS[a]}`;
+
+function guide(ground: Ground, title: string): Table {
+  const { years } = ground.input.outlook;
+  const area = unitInWords('floor_area', isMetric(ground.input));
+  const lines = [
+    'Fill in any of the other sheets, save the file, and import it on your review page or send it to the agency.',
+    'Type only in the empty columns. Leave a cell empty if you have no change.',
+    '',
+    'Developments: one row for each project that is coming.',
+    '    Zone: its number on the map. A zone is a small area for which the agency keeps figures.',
+    `    Kind: ${listed(usesOf(ground.input).map(inWords), 50)}.`,
+    '    Size: a number. Put a minus before it for a closure or demolition.',
+    `    Unit: homes or acres if it is residential; otherwise ${area}, jobs or acres.`,
+    `    Year: when it opens, from ${years[0] + 1} to ${years.at(-1)}.`,
+    `    Status: ${listed(STAGES.map(inWords))}.`,
+    '',
+    `Zones: correct a figure for ${years[0]} in the column beside it. "Acres free" are vacant, zoned and fit to build on.`,
+    "Totals: ask for a different total in the column beside it. Your county's total stays the same.",
+    'Comments: anything else, with a zone or without.',
+  ];
+  return tableOf([textColumn(title, lines)]);
+}
+
+/** `draft` is the forecast as the round opened. */
+export function worksheet(ground: Ground, draft: Figures, title: string): Sheet[] {
+  const { places, outlook } = ground.input;
+  const { years } = outlook;
+  const [own, today] = [places.members[ground.jurisdiction], figuresOf(ground.shown)];
+  const zones = tableOf([
+    idColumn(
+      'Zone',
+      own.map((zone) => places.zones[zone]),
+    ),
+    ...FIELD_NAMES.flatMap((field) => [
+      realColumn(
+        `${titled(FIELDS[field])} ${years[0]}`,
+        own.map((zone) => (field.endsWith('_acres') ? tenths : Math.round)(today[field][zone])),
+      ),
+      blank(correctedName(field), own.length),
+    ]),
+    blank('Comment', own.length),
+    ...MEASURES.map((measure) =>
+      realColumn(
+        `Forecast ${FIELDS[measure]} ${years.at(-1)}`,
+        draft.zones[measure].at(-1)!.map(Math.round),
+      ),
+    ),
+  ]);
+  const totals = tableOf([
+    integerColumn('Year', years.slice(1)),
+    ...ACTIVITIES.flatMap((activity, a) => [
+      realColumn(`Forecast ${NOUNS[a]}`, draft.controls[activity]!.slice(1).map(Math.round)),
+      blank(requestedName(a), years.length - 1),
+    ]),
+    blank('Reason', years.length - 1),
+  ]);
+  const empty = (...names: string[]): Table => tableOf(names.map((name) => blank(name)));
+  return [
+    [GUIDE_SHEET, guide(ground, title)],
+    ['Developments', empty('Name', 'Zone', 'Kind', 'Size', 'Unit', 'Year', 'Status', 'Note')],
+    ['Zones', zones],
+    ['Totals', totals],
+    ['Comments', empty('Zone', 'Comment')],
+  ];
+}
+
+/** One returned sheet's cells. A column that was deleted reads as empty. */
+class Cells {
+  private readonly read = new Map<string, Float64Array | (string | null)[] | undefined>();
+
+  constructor(readonly table: Table) {}
+
+  text(name: string, row: number): string | undefined {
+    return (this.column(name, 'text')?.[row] as string | null) ?? undefined;
+  }
+
+  number(name: string, row: number): number | undefined {
+    const value = this.column(name, 'number')?.[row] as number | undefined;
+    return Number.isNaN(value) ? undefined : value;
+  }
+
+  private column(
+    name: string,
+    as: 'text' | 'number',
+  ): Float64Array | (string | null)[] | undefined {
+    const [key, column] = [`${as} ${name}`, findColumn(this.table, name)];
+    if (!this.read.has(key)) {
+      // A column with a bad cell is reported once, not again for every row.
+      this.read.set(key, undefined);
+      this.read.set(
+        key,
+        column && (as === 'text' ? textsOf(column) : numbersOf(this.table, column)),
+      );
+    }
+    return this.read.get(key);
+  }
+}
+
+const SYNONYMS: Record<string, RegExp> = {
+  [RESIDENTIAL]: /^(homes?|housing|houses|flats|apartments)$/,
+  dwellings: /^(homes?|dwellings?|(dwelling |housing )?units?|flats|apartments|houses|dus?)$/,
+  'square feet': /^(sq\.? ?(ft|feet)\.?|s\.?f\.?|ft[2²]|square foot)$/,
+  'square metres': /^(sq\.? ?m\.?|m[2²]|square meters)$/,
+  acres: /^(acre|ac\.?)$/,
+};
+
+function chosen<Code extends string>(
+  cells: Cells,
+  name: string,
+  row: number,
+  codes: readonly Code[],
+  label: (code: Code) => string = inWords,
+): Code {
+  const typed = cells.text(name, row) ?? '';
+  const key = inWords(nameKey(typed)).replaceAll('-', ' ');
+  const code = codes.find(
+    (own) => nameKey(label(own)) === key || (SYNONYMS[own] ?? SYNONYMS[label(own)])?.test(key),
+  );
+  if (code) return code;
+  throw new InputError({
+    message: `${name} is ${typed ? quoted(typed) : 'empty'}.`,
+    remedy: suggestion(typed, codes.map(label)),
+  });
+}
+
+function required<Value>(name: string, value: Value | undefined): Value {
+  if (value !== undefined) return value;
+  throw new InputError({ message: `${name} is empty.`, remedy: 'Fill it in, or clear the row.' });
+}
+
+/** By sheet: a row's proposals, yet to be checked. */
+const READERS: Record<string, (cells: Cells, row: number, ground: Ground) => object[]> = {
+  Developments(cells, row, { input }) {
+    const use = chosen(cells, 'Kind', row, usesOf(input));
+    const size = required('Size', cells.number('Size', row));
+    const isHomes = use === RESIDENTIAL && !cells.text('Unit', row);
+    return [
+      {
+        kind: 'development',
+        name: cells.text('Name', row),
+        zone: required('Zone', cells.text('Zone', row)),
+        use,
+        size: Math.abs(size),
+        unit: isHomes
+          ? 'dwellings'
+          : chosen(cells, 'Unit', row, unitsFor(use), (unit) => unitInWords(unit, isMetric(input))),
+        closure: size < 0,
+        year: required('Year', cells.number('Year', row)),
+        stage: cells.text('Status', row) && chosen(cells, 'Status', row, STAGES),
+        note: cells.text('Note', row),
+      },
+    ];
+  },
+  Zones(cells, row) {
+    const [zone, note] = [cells.text('Zone', row), cells.text('Comment', row)];
+    const corrections = FIELD_NAMES.flatMap((field) => {
+      const value = cells.number(correctedName(field), row);
+      return value === undefined ? [] : { kind: 'correction', zone, field, value, note };
+    });
+    return corrections.length === 0 && note ? [{ kind: 'comment', zone, note }] : corrections;
+  },
+  Totals(cells, row) {
+    const [year, note] = [cells.number('Year', row), cells.text('Reason', row)];
+    const requests = ACTIVITIES.flatMap((activity, a) => {
+      const value = cells.number(requestedName(a), row);
+      return value === undefined ? [] : { kind: 'total', activity, year, value, note };
+    });
+    return requests.length === 0 && note
+      ? [{ kind: 'comment', note: `On the totals for ${year}: ${note}` }]
+      : requests;
+  },
+  Comments: (cells, row) => [
+    { kind: 'comment', zone: cells.text('Zone', row), note: cells.text('Comment', row) },
+  ],
+};
+
+/** Known by its columns, so that a renamed sheet, or one saved as CSV, still reads. */
+function templateFor(table: Table, templates: Sheet[]): Sheet | undefined {
+  const shared = ([, { columns }]: Sheet): number =>
+    columns.filter(({ name }) => findColumn(table, name)).length;
+  const [best] = templates.toSorted(
+    (a, b) => shared(b) - shared(a) || a[1].columns.length - b[1].columns.length,
+  );
+  return shared(best) >= 2 ? best : undefined;
+}
+
+function checkColumns(table: Table, template: Table, { error, warn }: Problems): void {
+  const missing = template.columns
+    .map(({ name }) => name)
+    .filter((name) => !findColumn(table, name));
+  for (const column of table.columns) {
+    if (findColumn(template, column.name) || textsOf(column).every((cell) => cell === null))
+      continue;
+    const [near, file] = [nearestName(column.name, missing), table.origin?.file];
+    if (near)
+      error({
+        file,
+        message: `There is no column ${quoted(column.name)} in this round's worksheet.`,
+        remedy: `Is it ${quoted(near)}?`,
+      });
+    else
+      warn({
+        file,
+        message: `The column ${quoted(column.name)} is not part of the worksheet, and was not read.`,
+      });
+  }
+}
+
+/** A figure typed over one of ours would otherwise be lost. It also shows up another place's or round's file. */
+function checkPrinted(
+  cells: Cells,
+  row: number,
+  { columns: [key, ...columns] }: Table,
+  rows: IdIndex,
+): void {
+  const own = rows.indexOf(cells.text(key.name, row) ?? null);
+  if (own < 0) return;
+  for (const { name, values } of columns.filter(({ type }) => type === 'real')) {
+    const [printed, typed] = [values[own] as number, cells.number(name, row)];
+    if (typed !== undefined && Math.abs(typed - printed) > 0.5)
+      throw new InputError({
+        message: `${name} is ${formatNumber(typed, 1)}, but this round's worksheet has ${formatNumber(printed, 1)}.`,
+        remedy:
+          'Put it back, and type your figure in a Corrected or Requested column. If you did not change it, download the worksheet again.',
+      });
+  }
+}
+
+/** Records every problem, with its row. `templates` is the worksheet as it went out. */
+export function proposalsIn(
+  tables: Table[],
+  templates: Sheet[],
+  ground: Ground,
+  problems: Problems,
+): Grounded[] {
+  const found = new Map<string, { proposal: Grounded; at?: string }>();
+  let recognised = false;
+  for (const table of tables) {
+    const [name, template] = templateFor(table, templates.slice(1)) ?? [];
+    if (!name || !template) {
+      problems.warn({
+        file: table.origin?.file,
+        message: 'Its columns are not those of the worksheet, so it was not read.',
+      });
+      continue;
+    }
+    recognised = true;
+    checkColumns(table, template, problems);
+    const [cells, keys] = [new Cells(table), new IdIndex(textsOf(template.columns[0]) as string[])];
+    for (let row = 0; row < table.rowCount; row++) {
+      const place = placeOf(table, row);
+      try {
+        checkPrinted(cells, row, template, keys);
+        for (const proposal of READERS[name](cells, row, ground).map((given) =>
+          grounded(ground, given),
+        )) {
+          const earlier = found.get(targetOf(proposal));
+          if (earlier && proposal.proposal.kind !== 'comment')
+            throw new InputError({
+              message: `This is about the same thing as ${earlier.at}.`,
+              remedy: 'Keep one, or give each development a name of its own.',
+            });
+          found.set(targetOf(proposal), { proposal, at: place.at });
+        }
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        for (const problem of error.problems) problems.error({ ...place, ...problem });
+      }
+    }
+  }
+  if (!recognised)
+    problems.error({
+      message: 'This is not a review worksheet.',
+      remedy: 'Download the worksheet, and fill that in.',
+    });
+  return [...found.values()].map(({ proposal }) => proposal);
+}
