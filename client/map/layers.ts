@@ -14,6 +14,8 @@ export interface MapSource
     Partial<Pick<RunInfo, 'jurisdiction_points'>> {
   /** The address of its tiles, without the layer. */
   tiles: string;
+  /** For readers who find their way by streets: roads are dark, and named from further out. */
+  streets?: boolean;
   layers: Record<string, Pick<LayerInfo, 'bounds'>>;
 }
 
@@ -91,7 +93,7 @@ function linkLayers(run: MapSource): LayerSpecification[] {
       ...from,
       layout,
       paint: {
-        'line-color': ['step', ['get', 'rank'], '#cfd3d4', 4, '#b4babd'],
+        'line-color': run.streets ? '#55626a' : ['step', ['get', 'rank'], '#cfd3d4', 4, '#b4babd'],
         'line-width': byZoom((scale) => [
           'case',
           hasBand,
@@ -141,13 +143,16 @@ function zoneLayers(run: MapSource): LayerSpecification[] {
       type: 'fill',
       ...from,
       filter: isA('Polygon'),
-      paint: { 'fill-color': colour, 'fill-opacity': run.basemap ? 0.75 : 1 },
+      paint: { 'fill-color': colour, 'fill-opacity': run.basemap || run.streets ? 0.75 : 1 },
     },
     {
       id: 'zone-edges',
       type: 'line',
       ...from,
-      paint: { 'line-color': ['case', shaded, '#ffffff', '#e9e6de'], 'line-width': 0.7 },
+      paint: {
+        'line-color': ['case', shaded, '#ffffff', '#e9e6de'],
+        'line-width': run.streets ? 2 : 0.7,
+      },
     },
     {
       id: 'zone-points',
@@ -262,12 +267,15 @@ function labelLayers(run: MapSource): LayerSpecification[] {
     },
     paint: { ...paint, 'text-halo-width': 2.2 },
   };
+  const named = run.layers.places ? [places] : [];
+  // The last layer's labels are placed first.
   return [
+    ...(run.streets ? named : []),
     {
       id: 'road-names',
       type: 'symbol',
       ...links,
-      minzoom: 13.5,
+      minzoom: run.streets ? 11 : 13.5,
       filter: ['all', ['has', 'name'], WITHOUT_CONNECTORS],
       layout: {
         ...font,
@@ -293,7 +301,7 @@ function labelLayers(run: MapSource): LayerSpecification[] {
       },
       paint,
     },
-    ...(run.layers.places ? [places] : []),
+    ...(run.streets ? [] : named),
   ];
 }
 

@@ -105,7 +105,7 @@ export function ReviewMap({
 }: Props): JSX.Element {
   const { facts, path, items } = desk;
   const [error, setError] = useState('');
-  const source = useMemo(() => ({ ...facts.map, tiles: `${path}/tiles` }), [facts]);
+  const source = useMemo(() => ({ ...facts.map, tiles: `${path}/tiles`, streets: true }), [facts]);
   const theme = useMemo(
     () => themeOf(desk, compared, showing),
     [compared.before, compared.after, showing],

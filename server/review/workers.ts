@@ -61,7 +61,9 @@ export class Workers {
   private pool(name: keyof typeof POOLS): Piscina {
     if (!this.pools.has(name)) {
       const filename = packagePath('dist/server/review/tasks.js');
+      // geotiff fails to load on a thread that has no workerData.
       const pool = new Piscina({
+        workerData: {},
         filename,
         minThreads: 0,
         execArgv: [],

@@ -112,7 +112,11 @@ function meetRequests(
       asked.map(Boolean),
     ];
     const attempts = holds.map((held) => scaleToControl(wanted, held, control));
-    const settled = attempts.find((attempt) => attempt?.keptLocal) ?? attempts.at(-1);
+    // Requests for more than the whole county share all of it.
+    const alone = wanted.map((value, i) => (asked[i] ? value : 0));
+    const settled =
+      attempts.find((attempt) => attempt?.keptLocal) ??
+      scaleToControl(sum(alone) > control ? alone : wanted, holds[2], control);
     towns.forEach((j, i) => {
       period[a][j] = settled?.totals[i] ?? period[a][j];
       stated[p][a][j] = asked[i]?.value ?? stated[p][a][j];

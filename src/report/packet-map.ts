@@ -5,7 +5,7 @@ import { boundsOf } from '../../geo/layer.js';
 import { innerPoint, localPlane } from '../../geo/measure.js';
 import { type Content, type Markup, markup } from './html.js';
 
-const [WIDTH, HEIGHT, MARGIN] = [700, 560, 14];
+const [WIDTH, HEIGHT, MARGIN] = [700, 500, 14];
 const MOST_CLOSE_UPS = 12;
 const RAMP = ['#f6f8d5', '#cfe8b6', '#8fcfb6', '#4bb0c0', '#5b8fcb'];
 const [NONE, LOSS] = ['#f1f0ec', '#e9a676'];

@@ -13,6 +13,7 @@ body{font:13px/1.45 system-ui,sans-serif;color:#1d2a33;max-width:720px;margin:32
 h1{margin:0;font-size:24px}h2{margin:22px 0 4px;font-size:16px;break-after:avoid}p{margin:4px 0 8px}.quiet{color:#52626d}
 table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}tr,figure,.signing{break-inside:avoid}
 th,td{padding:3px 6px;text-align:right;border-bottom:1px solid #d5dbdf;vertical-align:top}
+.zones td{padding:1px 4px;font-size:11px;white-space:nowrap}.zones th{padding:1px 4px}
 th{font-size:11.5px;color:#52626d;vertical-align:bottom}th:first-child,td:first-child{text-align:left}
 small{color:#176b87;font-weight:600}.items :is(th,td){text-align:left}.items td{overflow-wrap:anywhere}.items td:last-child{width:34%}
 .items td:first-child{white-space:nowrap}.typed{white-space:pre-wrap;color:#52626d}
@@ -121,10 +122,10 @@ export function packetPage(packet: Packet): string {
 ${totals}
 ${short.length > 0 ? markup`<p>The agency's total for ${last} is higher by ${short.join(' and ')}, for which there is no free land.</p>` : ''}
 ${maps}
-<h2>Zones</h2>
-${htmlTable([...ids.keys()], { Zone: (zone) => ids[zone], ...Object.fromEntries(zoneColumns) })}
 <h2>Changes</h2>
 ${changesSection(packet)}
+<h2>Zones</h2>
+<div class="zones">${htmlTable([...ids.keys()], { Zone: (zone) => ids[zone], ...Object.fromEntries(zoneColumns) })}</div>
 <div class="signing"><h2>Sign-off</h2>
 <p>I have reviewed the forecast for ${review.jurisdiction} above, with the changes listed, and accept it for use in regional planning.</p>
 ${review.signed ? markup`<p><b>Signed off by ${review.signed_by!} on ${review.signed.slice(0, 10)}.</b></p>` : ''}

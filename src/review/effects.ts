@@ -90,15 +90,17 @@ function zoneEffects(comparison: Comparison, i: number): Effect[] {
     zones
       .filter((zone) => sign * gain(comparison, i, zone) > 1e-3)
       .sort((x, y) => sign * (gain(comparison, i, y) - gain(comparison, i, x)));
+  const size = (zone: number): number => Math.abs(gain(comparison, i, zone));
   const most = (zones: number[]): string =>
     listed(
       zones
         .slice(0, 3)
-        .map((zone) => `${places.zones[zone]} (${signed(gain(comparison, i, zone))})`),
+        .map((zone) => `zone ${places.zones[zone]} (${signed(gain(comparison, i, zone))})`),
     );
   for (const zone of [...named]
-    .filter((own) => Math.abs(gain(comparison, i, own)) >= NOTABLE)
-    .slice(0, 3)) {
+    .filter((own) => size(own) >= NOTABLE)
+    .sort((x, y) => size(y) - size(x))
+    .slice(0, 2)) {
     const [was, now] = [before, after].map(({ amounts }) => amounts[i][a][zone]);
     effects.push({
       text: `Zone ${places.zones[zone]} has ${whole(now)} ${NOUNS[a]} in ${year}, instead of ${whole(was)}.`,
@@ -173,9 +175,9 @@ function landEffects(comparison: Comparison): Effect[] {
     unplaced[worst] >= NOTABLE &&
       `By ${years[worst + 1]}, ${whole(unplaced[worst])} ${NOUNS[a]} fit in no zone, because the land runs out. They are not in the forecast. If more land is free, correct it.`,
     over >= NOTABLE &&
-      `That is ${whole(over)} more ${NOUNS[a]} than the free land there would hold at its usual density. They are counted all the same.`,
+      `Known developments bring ${whole(over)} more ${NOUNS[a]} than their zones' free land usually holds. They are counted all the same.`,
     unmet >= NOTABLE &&
-      `That is ${whole(unmet)} more ${NOUNS[a]} than are there to lose, so the loss stops at zero.`,
+      `The loss is ${whole(unmet)} more ${NOUNS[a]} than are there, so it stops at zero.`,
   ];
   return texts.flatMap((text) => (text ? [{ text, caution: true }] : []));
 }
@@ -255,9 +257,9 @@ export function effectsOf(
     if (moved[i] >= NOTABLE) focus ??= { measure: ACTIVITIES[a], year: after.input.years[i] };
     const found = [
       ...totalEffects(comparison),
-      ...zoneEffects(comparison, i),
       ...waitingEffects(comparison),
       ...landEffects(comparison),
+      ...zoneEffects(comparison, i),
     ];
     const none =
       named.size > 0 && moved[i] < NOTABLE
