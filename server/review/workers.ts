@@ -68,6 +68,7 @@ export class Workers {
         minThreads: 0,
         execArgv: [],
         niceIncrement: 5,
+        stricterFIFO: true,
         ...POOLS[name],
       });
       // A thread that dies fails its own task, and the next task gets a new one.

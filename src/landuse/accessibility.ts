@@ -16,6 +16,36 @@ export function frictionOf(times: Matrix, { b, c }: Gamma): Matrix {
   return friction;
 }
 
+/** Adds four homes' residents to `fromPeople`, and returns the jobs that each reaches. */
+function sweep(
+  [a, b, c, d]: Matrix[],
+  residents: Float64Array,
+  jobs: Float64Array,
+  fromPeople: Float64Array,
+): number[] {
+  const inA = residents[0];
+  const inB = residents[1];
+  const inC = residents[2];
+  const inD = residents[3];
+  let fromA = 0;
+  let fromB = 0;
+  let fromC = 0;
+  let fromD = 0;
+  for (let work = 0; work < jobs.length; work++) {
+    const there = jobs[work];
+    const toA = a[work];
+    const toB = b[work];
+    const toC = c[work];
+    const toD = d[work];
+    fromA += toA * there;
+    fromB += toB * there;
+    fromC += toC * there;
+    fromD += toD * there;
+    fromPeople[work] = fromPeople[work] + inA * toA + inB * toB + inC * toC + inD * toD;
+  }
+  return [fromA, fromB, fromC, fromD];
+}
+
 /**
  * By activity, then by zone, from 0 to 1. People follow the jobs that they can reach, and jobs follow
  * the people who can reach them.
@@ -25,14 +55,18 @@ export function accessibility(friction: Matrix, amounts: Float64Array[]): Float6
   const size = people.length;
   const jobs = amounts[RETAIL_JOBS].map((retail, zone) => retail + amounts[OTHER_JOBS][zone]);
   const [toJobs, fromPeople] = [new Float64Array(size), new Float64Array(size)];
-  for (let home = 0, cell = 0; home < size; home++) {
-    const residents = people[home];
-    let reached = 0;
-    for (let work = 0; work < size; work++, cell++) {
-      reached += friction[cell] * jobs[work];
-      fromPeople[work] += residents * friction[cell];
-    }
-    toJobs[home] = reached;
+  // Four homes at a time, so that no sum waits on the one before. Each is still added up in order.
+  const rowOf = (home: number): Matrix =>
+    home < size ? friction.subarray(home * size, (home + 1) * size) : new Float64Array(size);
+  for (let home = 0; home < size; home += 4) {
+    const rows = [0, 1, 2, 3].map((offset) => rowOf(home + offset));
+    const reached = sweep(
+      rows,
+      Float64Array.from(rows, (_, offset) => people[home + offset] ?? 0),
+      jobs,
+      fromPeople,
+    );
+    toJobs.set(reached.slice(0, size - home), home);
   }
   const [forPeople, forJobs] = [toJobs, fromPeople].map((sums) => {
     const largest = sums.reduce((most, value) => Math.max(most, value), 0);

@@ -19,7 +19,7 @@ import { roundsFolder } from './paths.js';
 
 export const [BASIS_FILE, TIMES_FILE] = ['basis.json', 'times.omx'];
 const FORMAT = 1;
-const FORECASTS_IN_MEMORY = 48;
+const CACHE_BYTES = 500_000_000;
 
 export interface Snapshot {
   /** As the project's files gave it, and what earlier rounds had changed. */
@@ -68,7 +68,13 @@ export class FrozenForecast {
   readonly run: Run;
   private readonly layers = new Map<string, Promise<Layer>>();
   private readonly grounds = new Map<number, Ground>();
-  private readonly forecasts = new LRUCache<string, Forecast>({ max: FORECASTS_IN_MEMORY });
+  private readonly forecasts = new LRUCache<string, Forecast>({
+    max: 200,
+    maxSize: CACHE_BYTES,
+    // A period has about 30 arrays of 8 bytes a zone.
+    sizeCalculation: ({ amounts }) =>
+      Math.min(240 * amounts.length * amounts[0][0].length, CACHE_BYTES),
+  });
   private friction?: Promise<Matrix[]>;
 
   constructor(project: string, folder: string) {
