@@ -171,8 +171,11 @@ function Change({
 
 export function Changes(props: Props): JSX.Element {
   const { desk, onStart } = props;
+  // Submitting must not be missed below a long list, but signing comes after reading the answers.
+  const isUnderWay = desk.items.some(isUndecided);
   return (
     <>
+      {isUnderWay && <NextStep desk={desk} />}
       {desk.items.length === 0 && (
         <p>There are no changes. If the forecast looks right, you can sign off now.</p>
       )}
@@ -188,7 +191,7 @@ export function Changes(props: Props): JSX.Element {
           quiet
         />
       )}
-      <NextStep desk={desk} />
+      {!isUnderWay && <NextStep desk={desk} />}
     </>
   );
 }

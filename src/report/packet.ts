@@ -121,15 +121,15 @@ export function packetPage(packet: Packet): string {
 <p class="quiet">${basis} A number in brackets is a difference from the agency's draft. Retail jobs are those in shops and restaurants.</p>
 ${totals}
 ${short.length > 0 ? markup`<p>The agency's total for ${last} is higher by ${short.join(' and ')}, for which there is no free land.</p>` : ''}
-${maps}
 <h2>Changes</h2>
 ${changesSection(packet)}
-<h2>Zones</h2>
-<div class="zones">${htmlTable([...ids.keys()], { Zone: (zone) => ids[zone], ...Object.fromEntries(zoneColumns) })}</div>
 <div class="signing"><h2>Sign-off</h2>
-<p>I have reviewed the forecast for ${review.jurisdiction} above, with the changes listed, and accept it for use in regional planning.</p>
+<p>I have reviewed the forecast for ${review.jurisdiction} with these changes and the zones that follow, and accept it for use in regional planning.</p>
 ${review.signed ? markup`<p><b>Signed off by ${review.signed_by!} on ${review.signed.slice(0, 10)}.</b></p>` : ''}
 <div class="lines"><div>Name</div><div>Title</div><div>Signature</div><div>Date</div></div></div>
+${maps}
+<h2>Zones</h2>
+<div class="zones">${htmlTable([...ids.keys()], { Zone: (zone) => ids[zone], ...Object.fromEntries(zoneColumns) })}</div>
 </html>
 `.text;
 }
