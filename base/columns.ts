@@ -44,7 +44,10 @@ export function numberInText(
   const odd = !Number.isNaN(point) || !Number.isNaN(comma);
   return {
     message: `${name} is ${quoted(text)}, which is not a number${odd ? ` with a decimal ${mark}, as the others are` : ''}.`,
-    remedy: 'Correct the cell, or remove the row if it is a note, a total or a row of units.',
+    remedy:
+      text === '#UNCALCULATED'
+        ? 'Its formula has no saved result: open the file in a spreadsheet and save it.'
+        : 'Correct the cell, or remove the row if it is a note, a total or a row of units.',
   };
 }
 

@@ -21,7 +21,7 @@ import {
   setPublished,
 } from '../src/project/review/links.js';
 import { packetOf, proposalsOf, readReturned, worksheetOf } from '../src/project/review/papers.js';
-import { totalsWith } from '../src/project/review/preview.js';
+import { doubtedItems, totalsWith } from '../src/project/review/preview.js';
 import {
   allRounds,
   getRound,
@@ -191,12 +191,13 @@ export class ReviewActions {
     if (this.flags.out) return this.write(await itemsTableOf(this.store, id));
     const { items } = await dashboardOf(this.store, id, totalsWith);
     const lines = items.flatMap(
-      ({ jurisdiction, item: { id: number, status, proposed, amended, reason } }) => [
+      ({ jurisdiction, item: { id: number, status, proposed, amended, reason, doubts } }) => [
         `${number}. ${jurisdiction}, ${status}: ${describe(proposed)}`,
         ...Object.entries({
           Note: proposed.proposal.note,
           'Amended to': amended && describe(amended),
           Reason: reason,
+          'Take care': doubts.join(' '),
         }).flatMap(([label, text]) =>
           text ? `   ${label}: ${text.replaceAll('\n', '\n   ')}` : [],
         ),
@@ -225,14 +226,14 @@ export class ReviewActions {
       refuse(`A ${proposal.kind} has no ${year === undefined ? 'figure' : 'year'} to amend.`);
     const figure =
       amend === undefined ? {} : { [proposal.kind === 'development' ? 'size' : 'value']: amend };
-    const decided = await (
-      await Desk.open(this.store, item.review)
-    ).decide(
+    const desk = await Desk.open(this.store, item.review);
+    const decided = await desk.decide(
       this.actor,
       { id: item.id, version: itemVersion ?? item.version },
       { status: isAmended ? 'amended' : accept ? 'accepted' : 'rejected', reason: reason.trim() },
       isAmended ? { ...proposal, ...figure, ...(year && { year }) } : undefined,
     );
+    await this.warnOfDoubts(desk, (other) => other.id === item.id);
     this.terminal.result(
       { item: shownItem(decided) },
       `Item ${item.id} is ${decided.status}: ${describe(decided.amended ?? decided.proposed)}.`,
@@ -260,7 +261,9 @@ export class ReviewActions {
       jurisdiction === undefined
         ? await this.store.read((db) => reviewsIn(db, id))
         : [await this.review(jurisdiction)];
-    const stems = distinctNames(reviews.map((review) => safeFileName(review.jurisdiction)));
+    const stems = distinctNames(
+      reviews.map((review) => safeFileName(`${review.jurisdiction} round ${id}`)),
+    );
     const files = new Map<string, Uint8Array | string>();
     for (const [i, review] of reviews.entries()) {
       this.terminal.progress({
@@ -295,7 +298,9 @@ export class ReviewActions {
       await readReturned(openSource(file), this.flags),
     );
     warnings.forEach(this.terminal.warn);
-    const { added, updated, known } = await desk.import(this.actor, proposals);
+    const { added, updated, known, missing } = await desk.import(this.actor, proposals);
+    for (const message of missing) this.terminal.warn({ message });
+    await this.warnOfDoubts(desk, ({ status }) => status === 'submitted');
     this.terminal.result(
       { added, updated, known, proposals: proposals.map(({ proposal }) => proposal) },
       ...proposals.map(describe),
@@ -403,6 +408,11 @@ export class ReviewActions {
         ),
       )
     );
+  }
+
+  private async warnOfDoubts(desk: Desk, include: (item: Item) => boolean): Promise<void> {
+    for (const { id, doubts } of doubtedItems(await desk.case()).filter(include))
+      for (const message of doubts) this.terminal.warn({ at: `item ${id}`, message });
   }
 
   private printLink(role: Actor['role'], { name, token, expires }: Issued): void {

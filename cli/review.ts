@@ -29,7 +29,7 @@ export function addReviewCommands(program: Command, terminal: Terminal): void {
     .description("run jurisdictions' review of the land-use forecast")
     .addHelpText(
       'after',
-      '\nExample:\n  desireline review open my-region --due 2030-06-30 --url https://forecast.example.org',
+      '\nExample:\n  desireline review open my-region --url https://forecast.example.org',
     );
   const add = (
     usage: string,
@@ -52,7 +52,7 @@ export function addReviewCommands(program: Command, terminal: Terminal): void {
   add(
     'open <project>',
     'freeze the forecast and make a link for each jurisdiction',
-    'open my-region --name "Spring review" --due 2030-06-30 --out links.xlsx',
+    'open my-region --name "Spring review" --out links.xlsx',
     'open',
     new Option('--name <text>', "the round's name"),
     new Option('--due <date>', 'when answers are due, as YYYY-MM-DD'),

@@ -56,6 +56,7 @@ export interface Item {
   zones: string[];
   amendment: { proposal: Proposal; description: string } | null;
   reason: string | null;
+  doubts: string[];
 }
 
 export const isUndecided = ({ status }: Item): boolean =>

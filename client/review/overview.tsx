@@ -159,6 +159,9 @@ export function Overview({ desk, measure, onMeasure, onStart }: Props): JSX.Elem
           ))}
         </tbody>
       </table>
+      {agreed && (
+        <p class="quiet">Placed in zones is as much of the total as there is free land for.</p>
+      )}
       {short >= 0.5 && (
         <Effects
           effects={[

@@ -149,6 +149,9 @@ export function ItemCard({
       </p>
       <p class="what">{description}</p>
       {proposal.note && <p class="typed">{proposal.note}</p>}
+      {item.doubts.length > 0 && (
+        <Effects effects={item.doubts.map((text) => ({ text, caution: true }))} />
+      )}
       {(amendment || reason) && (
         <div class="answer">
           <small>The agency's answer</small>

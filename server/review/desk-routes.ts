@@ -9,7 +9,8 @@ import { Desk, shownItem } from '../../src/project/review/desk.js';
 import { historyOf, historyTable } from '../../src/project/review/history.js';
 import { type Seen, submitItems, withdrawItem } from '../../src/project/review/items.js';
 import { issueLink, MOST_DAYS, revokeLinks } from '../../src/project/review/links.js';
-import { Conflict, getItem, itemsOf } from '../../src/project/review/records.js';
+import { doubtedItems } from '../../src/project/review/preview.js';
+import { Conflict, getItem } from '../../src/project/review/records.js';
 import { markLooked, reopenReview, signOff } from '../../src/project/review/rounds.js';
 import { parsed } from '../../src/review/ground.js';
 import { DECISIONS } from '../../src/review/item.js';
@@ -65,7 +66,7 @@ function readingRoutes(context: ReviewContext): Router {
     const { round, review } = deskOf(response);
     if (!isStaff(response) && !review.looked)
       await store.write((db) => markLooked(db, actorOf(request, response), review.id));
-    const items = await store.read((db) => itemsOf(db, review.id));
+    const items = doubtedItems(await deskOf(response).case());
     response.json({ round: { ...round, folder: undefined }, review, items: items.map(shownItem) });
   });
 
@@ -222,10 +223,8 @@ function proposingRoutes({ store, workers }: ReviewContext): Router {
       const { proposals, warnings } = await withFilesNamed(
         workers.run(response, 'proposalsOf', await desk.case(), returned),
       );
-      response.json({
-        ...(await desk.import(actorOf(request, response), proposals)),
-        warnings: warnings.map(describeProblem),
-      });
+      const { missing, ...counts } = await desk.import(actorOf(request, response), proposals);
+      response.json({ ...counts, warnings: [...warnings.map(describeProblem), ...missing] });
     },
   );
   return routes;

@@ -75,15 +75,11 @@ function tableOfSheet(file: string, data: RawSheet['data'], options: ReadOptions
   return tableFromGrid({ file, rows, numbers, usualDecimal: 'unknown', typed: true }, options);
 }
 
-/** Every sheet with anything in it, but for the one named `except`. */
-export async function readSheets(
-  source: Source,
-  options: ReadOptions,
-  except: string,
-): Promise<Table[]> {
-  return (await filledSheets(source))
-    .filter(({ sheet }) => nameKey(sheet) !== nameKey(except))
-    .map(({ sheet, data }) => tableOfSheet(`${source.file}, sheet ${sheet}`, data, options));
+/** Every sheet with anything in it. */
+export async function readSheets(source: Source, options: ReadOptions): Promise<Table[]> {
+  return (await filledSheets(source)).map(({ sheet, data }) =>
+    tableOfSheet(`${source.file}, sheet ${sheet}`, data, options),
+  );
 }
 
 export async function readExcel(source: Source, options: ReadOptions): Promise<Table> {

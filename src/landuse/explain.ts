@@ -79,6 +79,9 @@ function periodStory(own: Row, town: Row, noun: string, a: number): string {
     if (notable(own.local))
       lines.push(`Known developments here${projects} bring ${whole(own.local)}.`);
     const rest = growth - Number(town.local);
+    const elsewhere = Number(town.local) - Number(own.local);
+    if (notable(elsewhere) && notable(rest))
+      lines.push(`Known developments in other zones take ${whole(elsewhere)}.`);
     const reach = `This zone's access to ${a === 0 ? 'jobs' : 'residents'} is ${percent(Number(own.accessibility))} of the region's best`;
     const room = Number(own.remaining) + Number(own.allocated);
     if (!notable(rest))

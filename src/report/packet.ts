@@ -2,7 +2,7 @@
 import { formatNumber } from '../../base/words.js';
 import type { Effect } from '../review/effects.js';
 import { type Figures, type Measure, MEASURES } from '../review/figures.js';
-import { isLive, isUndecided, type Item } from '../review/item.js';
+import { isLive, isUndecided, type DoubtedItem } from '../review/item.js';
 import { describe, FIELDS } from '../review/proposal.js';
 import { type Content, htmlTable, Markup, markup } from './html.js';
 import { type MapContent, zoneMaps } from './packet-map.js';
@@ -32,7 +32,7 @@ export interface Packet {
   /** As the round opened, and with every live change. */
   draft: Figures;
   now: Figures;
-  items: Item[];
+  items: DoubtedItem[];
   effects: Effect[];
   ids: string[];
   map: Omit<MapContent, 'zones' | 'title'> & { shapes: MapContent['zones'][number]['shape'][] };
@@ -64,8 +64,8 @@ function changesSection({ items, effects }: Packet): Content {
     Item: ({ id }) => id,
     'What you proposed': ({ proposed }) =>
       markup`${describe(proposed)}${typed(proposed.proposal.note)}`,
-    "The agency's answer": ({ status, amended, reason }) =>
-      markup`<b>${ANSWERS[status]}</b>${amended ? `: ${describe(amended)}` : ''}${typed(reason)}`,
+    "The agency's answer": ({ status, amended, reason, doubts }) =>
+      markup`<b>${ANSWERS[status]}</b>${amended ? `: ${describe(amended)}` : ''}${typed(reason)}${doubts.map((doubt) => markup`<div><i>${doubt}</i></div>`)}`,
   })}</div>${effects.length > 0 ? markup`<h2>What they do</h2><ul>${effects.map(({ text }) => markup`<li>${text}</li>`)}</ul>` : ''}`;
 }
 

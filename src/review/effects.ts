@@ -65,17 +65,61 @@ function totalEffects({ before, after, j, a }: Comparison): Effect[] {
   const periods = [...after.ledgers.keys()].filter((p) => Math.abs(shift(p, j)) >= NOTABLE);
   if (periods.length === 0) return [];
   const asked = outlook.requests.findLast(
-    (request) => request.jurisdiction === j && request.activity === a,
+    (request) =>
+      request.jurisdiction === j &&
+      request.activity === a &&
+      periods.includes(years.indexOf(request.year) - 1),
   );
   const p = periods.find((own) => years[own + 1] === asked?.year) ?? periods.at(-1)!;
   const [was, now] = [before, after].map(({ input }) => input.controls[p][a][j]);
-  const others = periods.length > 1 ? ' Its totals for other years move in step.' : '';
+  const held = outlook.requests.filter(
+    ({ jurisdiction, activity, year }) =>
+      jurisdiction === j && activity === a && !periods.includes(years.indexOf(year) - 1),
+  );
+  const others =
+    (periods.length > 1
+      ? ` Those for ${listed(periods.filter((own) => own !== p).map((own) => years[own + 1]))} move too.`
+      : '') +
+    (held.length > 0 ? ` What was asked for ${listed(held.map(({ year }) => year))} stands.` : '');
   return [
     {
       text: `${places.jurisdictions[j]}'s total for ${years[p + 1]} ${now > was ? 'rises' : 'falls'} from ${whole(was)} to ${whole(now)} ${NOUNS[a]}.${others}`,
     },
     {
       text: `The total for ${places.counties[places.countyOf[j]]} is fixed, so the rest of it gets ${whole(now - was)} ${now > was ? 'fewer' : 'more'}.`,
+    },
+  ];
+}
+
+/** A new fall from one year to the next is seldom what was meant. */
+function declineEffects({ before, after, j, a }: Comparison): Effect[] {
+  const { places, outlook } = after.basis;
+  const [was, now] = [before, after].map(({ input }) => [
+    sum(input.members[j].map((zone) => input.base[a][zone])),
+    ...input.controls.map((period) => period[a][j]),
+  ]);
+  const i = now.findIndex(
+    (total, own) => total - now[own + 1] >= NOTABLE && was[own + 1] >= was[own],
+  );
+  if (i < 0) return [];
+  const text = `${places.jurisdictions[j]} now shrinks from ${whole(now[i])} ${NOUNS[a]} in ${outlook.years[i]} to ${whole(now[i + 1])} in ${outlook.years[i + 1]}. If it should not, ask for a different total for that year.`;
+  return [{ text, caution: true }];
+}
+
+function householdEffects({ before, after, j, a }: Comparison, focus: number): Effect[] {
+  const { places, outlook } = after.basis;
+  const i = before.basis.households.households.every(
+    (count, zone) => count === after.basis.households.households[zone],
+  )
+    ? focus
+    : 0;
+  const [was, now] = [before, after].map(({ households }) =>
+    sum(places.members[j].map((zone) => households[i].households[zone])),
+  );
+  if (a !== POPULATION || Math.round(was) === Math.round(now)) return [];
+  return [
+    {
+      text: `${places.jurisdictions[j]} has ${whole(now)} households in ${outlook.years[i]}, instead of ${whole(was)}. They follow from each zone's people and its household size.`,
     },
   ];
 }
@@ -144,7 +188,7 @@ function waitingEffects(comparison: Comparison): Effect[] {
   return [
     {
       caution: true,
-      text: `In this forecast ${town} ${cause} from ${years[first]} to ${years[first + 1]}, so ${whole(waiting[first])} ${NOUNS[a]} from known developments are pushed to a later period. ${end} If they are certain, ask for a higher total.`,
+      text: `In this forecast ${town} ${cause} from ${years[first]} to ${years[first + 1]}, so ${whole(waiting[first])} ${NOUNS[a]} from developments are pushed to a later period. ${end} If they are certain, ask for a higher total.`,
     },
   ];
 }
@@ -175,9 +219,9 @@ function landEffects(comparison: Comparison): Effect[] {
     unplaced[worst] >= NOTABLE &&
       `By ${years[worst + 1]}, ${whole(unplaced[worst])} ${NOUNS[a]} fit in no zone, because the land runs out. They are not in the forecast. If more land is free, correct it.`,
     over >= NOTABLE &&
-      `Known developments bring ${whole(over)} more ${NOUNS[a]} than their zones' free land usually holds. They are counted all the same.`,
+      `Developments bring ${whole(over)} more ${NOUNS[a]} than their zones' free land usually holds. They are counted all the same.`,
     unmet >= NOTABLE &&
-      `The loss is ${whole(unmet)} more ${NOUNS[a]} than are there, so it stops at zero.`,
+      `The loss is ${whole(unmet)} more ${NOUNS[a]} than are there to lose, so only those are lost. Later growth can still come to the zone.`,
   ];
   return texts.flatMap((text) => (text ? [{ text, caution: true }] : []));
 }
@@ -191,8 +235,15 @@ function conversion(before: Forecast, after: Forecast, change: Change, zones: Id
     const [was, now] = [before, after].map(
       ({ amounts, households }) => amounts[0][POPULATION][zone] / households[0].households[zone],
     );
-    if (!Number.isFinite(was + now) || Math.abs(now - was) < 0.05) return [];
     const other = proposal.field === 'population' ? 'households' : 'people';
+    if (now === Infinity || now < 1)
+      return [
+        {
+          text: `That leaves the zone with ${now < 1 ? 'more households than people' : 'people but no households'}. Correct its ${other} too.`,
+          caution: true,
+        },
+      ];
+    if (!Number.isFinite(was + now) || Math.abs(now - was) < 0.05) return [];
     return [
       {
         text: `That makes ${now.toFixed(2)} people a household, instead of ${was.toFixed(2)}. If that is not right, correct the zone's ${other} too.`,
@@ -257,9 +308,11 @@ export function effectsOf(
     if (moved[i] >= NOTABLE) focus ??= { measure: ACTIVITIES[a], year: after.input.years[i] };
     const found = [
       ...totalEffects(comparison),
+      ...declineEffects(comparison),
       ...waitingEffects(comparison),
       ...landEffects(comparison),
       ...zoneEffects(comparison, i),
+      ...householdEffects(comparison, i),
     ];
     const none =
       named.size > 0 && moved[i] < NOTABLE

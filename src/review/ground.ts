@@ -130,6 +130,16 @@ function groundDevelopment(ground: Ground, proposal: ProposalOf<'development'>):
 export function grounded(ground: Ground, given: unknown): Grounded {
   const proposal = parsed(proposalSchema, given);
   const { input, shown, controls, jurisdiction } = ground;
+  // A cell that shows 5% holds 0.05.
+  if (
+    'value' in proposal &&
+    !Number.isInteger(proposal.value) &&
+    !('field' in proposal && proposal.field.endsWith('_acres'))
+  )
+    refuse(
+      `${proposal.value} is not a whole number.`,
+      'Give the new figure itself, not a percentage or a difference.',
+    );
   switch (proposal.kind) {
     case 'development':
       return groundDevelopment(ground, proposal);

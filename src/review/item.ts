@@ -20,6 +20,10 @@ export interface Item {
   decided: string | null;
 }
 
+export interface DoubtedItem extends Item {
+  doubts: string[];
+}
+
 export const isUndecided = ({ status }: Item): boolean =>
   status === 'draft' || status === 'submitted';
 export const isAccepted = ({ status }: Item): boolean =>

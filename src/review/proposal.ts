@@ -160,7 +160,8 @@ export function targetOf(grounded: Grounded): string {
     switch (proposal.kind) {
       case 'development':
         return [
-          nameKey(proposal.name) || [proposal.year, proposal.outline],
+          nameKey(proposal.name) || proposal.outline,
+          proposal.year,
           proposal.use,
           proposal.closure,
         ];

@@ -34,8 +34,6 @@ import {
 } from './proposal.js';
 import { figuresOf } from './revise.js';
 
-export const GUIDE_SHEET = 'Read me';
-
 export type Sheet = [name: string, table: Table];
 
 const titled = (text: string): string => text[0].toUpperCase() + text.slice(1);
@@ -102,7 +100,7 @@ export function worksheet(ground: Ground, draft: Figures, title: string): Sheet[
   ]);
   const empty = (...names: string[]): Table => tableOf(names.map((name) => blank(name)));
   return [
-    [GUIDE_SHEET, guide(ground, title)],
+    ['Read me', guide(ground, title)],
     ['Developments', empty('Name', 'Zone', 'Kind', 'Size', 'Unit', 'Year', 'Status', 'Note')],
     ['Zones', zones],
     ['Totals', totals],
@@ -272,6 +270,29 @@ function checkPrinted(
   }
 }
 
+/** The sheets but for the guide, whose title says whose worksheet it is. */
+function withoutGuide(tables: Table[], { columns: [ours] }: Table, { warn }: Problems): Table[] {
+  const guide = tables.find(({ columns }) =>
+    columns[0]?.name.includes(': forecast review, round '),
+  );
+  if (!guide) return tables;
+  const [{ name }, file] = [guide.columns[0], guide.origin?.file];
+  if (nameKey(name) !== nameKey(ours.name.replace(/\s+/g, ' ')))
+    throw new InputError({
+      file,
+      message: `This is the worksheet for ${quoted(name)}, not for ${quoted(ours.name)}.`,
+      remedy: 'Download the right one, and copy your entries into it.',
+    });
+  const printed = new Set(textsOf(ours));
+  if (guide.columns.flatMap(textsOf).some((cell) => cell !== null && !printed.has(cell)))
+    warn({
+      file,
+      message: 'What was typed on this sheet was not read.',
+      remedy: 'Put it on the Comments sheet.',
+    });
+  return tables.filter((table) => table !== guide);
+}
+
 /** Records every problem, with its row. `templates` is the worksheet as it went out. */
 export function proposalsIn(
   tables: Table[],
@@ -281,7 +302,7 @@ export function proposalsIn(
 ): Grounded[] {
   const found = new Map<string, { proposal: Grounded; at?: string }>();
   let recognised = false;
-  for (const table of tables) {
+  for (const table of withoutGuide(tables, templates[0][1], problems)) {
     const [name, template] = templateFor(table, templates.slice(1)) ?? [];
     if (!name || !template) {
       problems.warn({
@@ -310,7 +331,11 @@ export function proposalsIn(
         }
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
-        for (const problem of error.problems) problems.error({ ...place, ...problem });
+        // A reviewer has no settings to change.
+        const plain = (remedy?: string): string | undefined =>
+          remedy?.includes('--decimal') ? 'Type it with no thousands separator.' : remedy;
+        for (const problem of error.problems)
+          problems.error({ ...place, ...problem, remedy: plain(problem.remedy) });
       }
     }
   }

@@ -33,10 +33,10 @@ test('a whole round runs from the command line', async () => {
 
   review('packets', '--out', join(folder, 'out'));
   expect(readdirSync(join(folder, 'out')).sort()).toEqual([
-    'Lowby packet.html',
-    'Lowby worksheet.xlsx',
-    '_Up_ton packet.html',
-    '_Up_ton worksheet.xlsx',
+    'Lowby round 1 packet.html',
+    'Lowby round 1 worksheet.xlsx',
+    '_Up_ton round 1 packet.html',
+    '_Up_ton round 1 worksheet.xlsx',
   ]);
   writeFileSync(
     join(folder, 'back.csv'),

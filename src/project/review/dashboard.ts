@@ -1,10 +1,10 @@
 /** Where a round stands, for staff. */
 import type { Table } from '../../../base/table.js';
 import type { Figures } from '../../review/figures.js';
-import { DECISIONS, type Item, itemTable } from '../../review/item.js';
+import { DECISIONS, type DoubtedItem, itemTable } from '../../review/item.js';
 import type { Change } from '../../review/proposal.js';
 import { isValid, linksOf } from './links.js';
-import { stampOfTotals } from './preview.js';
+import { doubtedItems, stampOfTotals } from './preview.js';
 import {
   acceptedChanges,
   getRound,
@@ -26,7 +26,7 @@ export interface Progress extends Omit<Review, 'signed_totals' | 'position'> {
 export interface Dashboard {
   round: Round;
   jurisdictions: Progress[];
-  items: { jurisdiction: string; item: Item }[];
+  items: { jurisdiction: string; item: DoubtedItem }[];
 }
 
 export type TotalsWith = (
@@ -73,7 +73,13 @@ export async function dashboardOf(
     },
   );
   const items = rows.flatMap(({ review, items: own }) =>
-    own.map((item) => ({ jurisdiction: review.jurisdiction, item })),
+    doubtedItems({
+      project: store.project,
+      round,
+      review,
+      items: own,
+      others: changes.filter((change) => change.round < id),
+    }).map((item) => ({ jurisdiction: review.jurisdiction, item })),
   );
   return { round, jurisdictions, items };
 }

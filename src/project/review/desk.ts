@@ -3,7 +3,7 @@ import { InputError } from '../../../base/errors.js';
 import { controlsOf, householdsToday } from '../../landuse/forecast.js';
 import { occupied } from '../../landuse/development.js';
 import { grounded, isMetric, ownZone, unitsFor, usesOf } from '../../review/ground.js';
-import { isAccepted, isLive, type Item } from '../../review/item.js';
+import { isAccepted, isLive, isUndecided, type Item } from '../../review/item.js';
 import { describe, type Grounded, zonesOf } from '../../review/proposal.js';
 import { figuresOf, revise, unmetRequests } from '../../review/revise.js';
 import { type FrozenForecast, frozenForecast } from './frozen.js';
@@ -15,6 +15,7 @@ import {
   changeOf,
   getReview,
   getRound,
+  itemsOf,
   type Review,
   type Round,
 } from './records.js';
@@ -25,12 +26,14 @@ export interface Imported {
   updated: number;
   /** Rows that were in the review already. */
   known: number;
+  /** Undecided items from earlier worksheets that this one does not have. */
+  missing: string[];
 }
 
-export function shownItem(item: Item): object {
-  const { id, review, version, status, proposed, amended, reason, decided } = item;
+export function shownItem(item: Item & { doubts?: string[] }): object {
+  const { id, review, version, status, proposed, amended, reason, decided, doubts } = item;
   return {
-    ...{ id, review, version, status, reason, decided },
+    ...{ id, review, version, status, reason, decided, doubts },
     proposal: proposed.proposal,
     description: describe(proposed),
     zones: zonesOf(amended ?? proposed),
@@ -71,10 +74,15 @@ export class Desk {
     return ground.input.places.members[ground.jurisdiction].indexOf(ownZone(ground, id));
   }
 
-  /** What does not change during the round: the zones today, and what a proposal may say. */
+  /** The zones as the round opened, the developments counted from before it, and what a proposal may say. */
   async facts(): Promise<object> {
     const { shown } = await this.frozen.ground(this.review.position);
-    const { places, outlook, developments, acres } = shown;
+    const { places, outlook, acres } = shown;
+    const earlier = await this.store.read((db) => acceptedChanges(db, this.round.id - 1));
+    const { developments } = revise(
+      this.frozen.snapshot.basis,
+      earlier.filter(({ proposal }) => proposal.kind === 'development'),
+    ).basis;
     const own = places.members[this.review.position];
     const { size } = householdsToday(shown);
     const known = developments
@@ -118,12 +126,20 @@ export class Desk {
   import(actor: Actor, proposals: Grounded[]): Promise<Imported> {
     return this.store.write((db) => {
       const adder = new Adder(db, actor, this.review.id);
+      adder.expect(proposals);
       const results = proposals.map((proposed) => adder.add(proposed, 'worksheet'));
+      const present = new Set(results.map(({ item }) => item.id));
+      const missing = itemsOf(db, this.review.id)
+        .filter((item) => item.source === 'worksheet' && isUndecided(item) && !present.has(item.id))
+        .map(
+          ({ id, proposed }) =>
+            `Item ${id}, from an earlier worksheet, is not in this one but still stands: ${describe(proposed)}. Remove it if it has been replaced.`,
+        );
       const drafts = results.map(({ item }) => item).filter(({ status }) => status === 'draft');
       if (actor.role === 'staff') submitItems(db, actor, this.review.id, drafts);
       const count = (kind: string): number =>
         results.filter(({ outcome }) => outcome === kind).length;
-      return { added: count('added'), updated: count('updated'), known: count('known') };
+      return { added: count('added'), updated: count('updated'), known: count('known'), missing };
     });
   }
 

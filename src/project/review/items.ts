@@ -4,7 +4,7 @@
  */
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../../base/errors.js';
-import { formatNumber } from '../../../base/words.js';
+import { formatNumber, nameKey } from '../../../base/words.js';
 import { type DECISIONS, isUndecided, type Item } from '../../review/item.js';
 import { describe, type Grounded, targetOf } from '../../review/proposal.js';
 import { type Actor, record } from './history.js';
@@ -97,6 +97,9 @@ function requireUndecided(item: Item): void {
   });
 }
 
+const nameOf = ({ proposal }: Grounded): string =>
+  'name' in proposal ? nameKey(proposal.name) : '';
+
 function rivalError(rival: Item): Conflict {
   return new Conflict({
     message: `Item ${rival.id} is about the same thing: ${describe(rival.proposed)}.`,
@@ -109,6 +112,8 @@ export class Adder {
   private readonly review: Review;
   private readonly byTarget = new Map<string, Item[]>();
   private count: number;
+  /** Named developments of earlier worksheets that the one in hand does not have as they are. */
+  private strays: Item[] = [];
 
   constructor(
     private readonly db: Database,
@@ -119,6 +124,14 @@ export class Adder {
     const items = itemsOf(db, review);
     this.count = items.length;
     for (const item of items) this.note(item);
+  }
+
+  /** Lets a row whose zone or year was edited find its item by name. */
+  expect(rows: Grounded[]): void {
+    const targets = new Set(rows.map(targetOf));
+    this.strays = [...this.byTarget]
+      .flatMap(([target, items]) => (targets.has(target) ? [] : items))
+      .filter((item) => item.source === 'worksheet' && isUndecided(item) && nameOf(item.proposed));
   }
 
   /** A worksheet's row updates the undecided item that an earlier worksheet made, but not one from the page. */
@@ -140,9 +153,17 @@ export class Adder {
         remedy: 'Edit that one instead.',
       });
     const related = this.byTarget.get(targetOf(proposed)) ?? [];
-    const known = repeated ?? related.find((item) => alike(item.proposed, proposed));
+    // On the page, asking again for what was refused or replaced is a new request. In a worksheet it is an old row.
+    const current =
+      source === 'page'
+        ? related.slice(-1).filter(({ status }) => status !== 'rejected' && status !== 'amended')
+        : related;
+    const known = repeated ?? current.find((item) => alike(item.proposed, proposed));
     if (known) return { item: known, outcome: 'known' };
-    const rival = related.find(isUndecided);
+    const rival =
+      related.find(isUndecided) ??
+      this.strays.find((item) => nameOf(item.proposed) === nameOf(proposed));
+    this.strays = this.strays.filter((item) => item !== rival);
     if (rival && (source === 'page' || rival.source === 'page')) throw rivalError(rival);
     if (rival)
       return {

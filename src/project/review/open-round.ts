@@ -35,7 +35,7 @@ function linkDays({ due, days }: RoundDetails): number {
   if (chosen >= left) return chosen;
   throw new InputError({
     message: `The links would expire on ${inDays(chosen).slice(0, 10)}, before the due date.`,
-    remedy: 'Give them more days, or bring the date forward.',
+    remedy: `Bring the date forward, or give them more days, up to ${MOST_DAYS}.`,
   });
 }
 

@@ -14,10 +14,10 @@ import { figuresIn, MEASURES } from '../../review/figures.js';
 import { isMetric } from '../../review/ground.js';
 import { isLive } from '../../review/item.js';
 import type { Grounded } from '../../review/proposal.js';
-import { GUIDE_SHEET, proposalsIn, type Sheet, worksheet } from '../../review/worksheet.js';
+import { proposalsIn, type Sheet, worksheet } from '../../review/worksheet.js';
 import { frozenForecast } from './frozen.js';
 import { ownLayer, ownLayerNames } from './own-layers.js';
-import { type Case, previewOf } from './preview.js';
+import { type Case, doubtedItems, previewOf } from './preview.js';
 import { now } from './records.js';
 
 export async function packetOf(own: Case): Promise<string> {
@@ -34,7 +34,8 @@ export async function packetOf(own: Case): Promise<string> {
   const [names, facilities] = ['name', 'facility'].map((name) => textsOf(findColumn(links, name)!));
   const { basis } = frozen.snapshot;
   return packetPage({
-    ...{ round, review, items, draft, effects, now: after },
+    ...{ round, review, draft, effects, now: after },
+    items: doubtedItems(own),
     region: frozen.run.summary().name,
     years: basis.outlook.years,
     ids: basis.places.members[review.position].map((zone) => basis.places.zones[zone]),
@@ -62,7 +63,7 @@ async function sheetsOf({ project, round, review }: Case): Promise<Sheet[]> {
   return worksheet(
     await frozen.ground(review.position),
     draft,
-    `${review.jurisdiction}: forecast review, ${round.name}`,
+    `${review.jurisdiction}: forecast review, round ${round.id} (${round.name})`,
   );
 }
 
@@ -103,7 +104,7 @@ export async function readReturned(
   const problems = new Problems();
   const options = { decimal, encoding, warn: problems.warn };
   const tables = ['.xlsx', '.xlsm'].includes(source.extension)
-    ? await readSheets(source, options, GUIDE_SHEET)
+    ? await readSheets(source, options)
     : [await readSource(source, options)];
   return { tables, warnings: problems.warnings };
 }

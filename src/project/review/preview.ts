@@ -1,10 +1,12 @@
 /** A jurisdiction's forecast with its changes. This is the slow part, so the server runs it on a worker. */
 import { createHash } from 'node:crypto';
+import { counted } from '../../../base/words.js';
 import type { Explanation } from '../../landuse/explain.js';
 import { type Effect, effectsOf, type Effects, outsideEffects } from '../../review/effects.js';
 import { explanationIn, type Figures, figuresIn } from '../../review/figures.js';
-import { isLive, type Item } from '../../review/item.js';
-import { type Change, describe, type Grounded, targetOf } from '../../review/proposal.js';
+import { Doubts } from '../../review/doubts.js';
+import { type DoubtedItem, isAccepted, isLive, isUndecided, type Item } from '../../review/item.js';
+import { type Change, type Grounded } from '../../review/proposal.js';
 import { frozenForecast } from './frozen.js';
 import {
   acceptedChanges,
@@ -58,26 +60,51 @@ export function stampOfTotals(totals: Figures['totals']): string {
   return createHash('sha256').update(JSON.stringify(rounded)).digest('hex').slice(0, 16);
 }
 
-function replacements({ jurisdiction }: Review, earlier: Change[], subject: Change[]): Effect[] {
-  const targets = new Map(subject.map((change) => [targetOf(change), change.item]));
-  return earlier
-    .filter(
-      (change) =>
-        change.jurisdiction === jurisdiction &&
-        change.proposal.kind !== 'comment' &&
-        targets.get(targetOf(change))! > change.item,
-    )
-    .map((change) => ({
-      text: `This takes the place of item ${change.item}: ${describe(change)}.`,
-    }));
+/** For the review's items, and for any proposal of its own. */
+export function doubtsIn({ project, round, review, items, others }: Case): Doubts {
+  const earlier = others.filter(({ jurisdiction }) => jurisdiction === review.jurisdiction);
+  const changes = [...earlier, ...items.filter(isLive).map((item) => changeOf(item, review))];
+  const accepted = new Set([
+    ...earlier.map(({ item }) => item),
+    ...items.filter(isAccepted).map(({ id }) => id),
+  ]);
+  return new Doubts(
+    frozenForecast(project, round.folder).snapshot.basis,
+    review.position,
+    changes,
+    accepted,
+  );
+}
+
+export function doubtedItems(own: Case): DoubtedItem[] {
+  const doubts = own.items.length > 0 ? doubtsIn(own) : undefined;
+  return own.items.map((item) => ({
+    ...item,
+    doubts: isLive(item) ? doubts!.about(changeOf(item, own.review)) : [],
+  }));
+}
+
+function assumptions({ items }: Case, item?: number): Effect[] {
+  const open = items.filter(
+    (other) =>
+      other.id !== item && isUndecided(other) && other.proposed.proposal.kind !== 'comment',
+  );
+  return open.length > 0
+    ? [
+        {
+          text: `These figures count ${counted(open.length, 'other change')} that the agency has not yet accepted.`,
+        },
+      ]
+    : [];
 }
 
 export async function previewOf(
-  { project, round, review, items, others }: Case,
+  own: Case,
   { item, proposed, zone }: Question = {},
 ): Promise<Preview> {
+  const { project, round, review, items, others } = own;
   const [frozen, j] = [frozenForecast(project, round.folder), review.position];
-  const live = items.filter(isLive).map((own) => changeOf(own, review));
+  const live = items.filter(isLive).map((one) => changeOf(one, review));
   const isWhole = item === undefined && !proposed;
   const asked = proposed
     ? [
@@ -88,7 +115,7 @@ export async function previewOf(
           jurisdiction: review.jurisdiction,
         },
       ]
-    : items.filter(({ id }) => id === item).map((own) => changeOf(own, review));
+    : items.filter(({ id }) => id === item).map((one) => changeOf(one, review));
   const subject = isWhole ? live : asked;
   const rest = [...others, ...(isWhole ? [] : live.filter((change) => change.item !== item))];
   const inOrder = (changes: Change[]): Change[] => changes.toSorted((a, b) => a.item - b.item);
@@ -104,9 +131,9 @@ export async function previewOf(
     before: figuresIn(before, j),
     after: figures,
     effects: [
-      ...replacements(review, rest, subject),
+      ...(proposed ? doubtsIn(own).about(asked[0]) : []).map((text) => ({ text, caution: true })),
       ...effects,
-      ...(isWhole ? outsideEffects(draft, before, j) : []),
+      ...(isWhole ? outsideEffects(draft, before, j) : assumptions(own, item)),
     ],
     focus,
     explanation: zone === undefined ? undefined : explanationIn(after, j, zone),

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { explainForecast } from '../../../src/index.js';
 import { settleControls } from '../../../src/landuse/controls.js';
+import { doubtedItems } from '../../../src/project/review/preview.js';
 import { closeRound } from '../../../src/project/review/rounds.js';
 import { refusal } from '../../support/files.js';
 import { forecastOf, growingVillage, ZONE_ACRES } from '../../support/land-use.js';
@@ -258,7 +259,7 @@ describe('a preview', () => {
   test('says what is pushed to a later period, and what never arrives', async () => {
     const { lowby } = await reviewed();
     expect((await lowby.preview(homes(150, { year: 2022 }))).text).toContain(
-      'Lowby gains no people from 2020 to 2025, so 300 people from known developments are pushed to a later period. They have all arrived by 2030.',
+      'Lowby gains no people from 2020 to 2025, so 300 people from developments are pushed to a later period. They have all arrived by 2030.',
     );
     expect((await lowby.preview(homes(250))).text).toMatch(
       /grows by only 400 people from 2025 to 2030, so 100 people .* 100 are still waiting in 2030/,
@@ -287,6 +288,7 @@ test.each([
   [homes(10, { use: 'constructor', unit: 'jobs' }), /no kind of development/],
   [homes(10, { use: 'office' }), /cannot be given in homes/],
   [homes(10, { zone: undefined }), /either a zone or an outline/],
+  [total(0.05), /not a percentage/],
   [total(5, { year: 2027 }), /Use one of: 2025, 2030/],
   [correction('5', 'population', -1), /must be 0 or more/],
   [{ kind: 'comment', note: ' \u0000' }, /comment is empty/],
@@ -363,4 +365,51 @@ test('a scenario can do without the review, and older results say that they miss
   expect((await forecastOf(folder, { scenario: 'plain' })).zones).toEqual(before.zones);
   await forecastOf(folder);
   expect([await stale('base'), await stale('plain')]).toEqual([[], []]);
+});
+
+test('asking again for what was refused or replaced makes a new item, and each says where it stands', async () => {
+  const { lowby } = await reviewed();
+  await lowby.desk.decide(STAFF, await lowby.submit(homes(40)), {
+    status: 'rejected',
+    reason: 'No',
+  });
+  for (const proposal of [homes(40), total(1300), total(1250), total(1300)])
+    await lowby.accept(proposal);
+  expect(doubtedItems(await lowby.desk.case()).map(({ doubts }) => doubts.join())).toEqual([
+    '',
+    '',
+    'Item 5 has taken its place, so this one is not in the forecast.',
+    'Item 5 has taken its place, so this one is not in the forecast.',
+    'This takes the place of item 4: Total people in 2030: 1,250 instead of 1,200.',
+  ]);
+  expect((await lowby.preview()).after.totals.population[2]).toBeCloseTo(1300, 6);
+});
+
+test('a second phase is added to the first, and a likely double or slip is pointed out', async () => {
+  const { folder, lowby } = await reviewed(
+    withLocal({ dwellings: 'homes', name: 'name' }, 'zone,year,homes,name\n5,2030,10,Depot\n'),
+  );
+  const text = async (proposal) => (await lowby.preview(proposal)).text;
+  await lowby.accept(homes(20, { name: 'Wharf', year: 2026 }));
+  expect(await text(homes(15, { name: 'Wharf' }))).toContain(
+    'This is counted as well as item 1, which looks like it',
+  );
+  expect(await text(homes(20, { name: 'Other' }))).toContain('as well as item 1');
+  expect(await text(homes(5, { name: 'depot' }))).toContain(
+    'already counts Depot in zone 5, in 2030',
+  );
+  expect(await text(correction('5', 'population', 200))).toMatch(
+    /a large change, of 500[^]*more households than people/,
+  );
+  expect(await text(correction('5', 'households', 0))).toMatch(
+    /people but no households[^]*Lowby has 50 households in 2020, instead of 350/,
+  );
+  await lowby.accept(homes(15, { name: 'Wharf' }));
+  expect(
+    (await (await forecastOf(folder)).rows('review')).map(({ dwellings }) => dwellings),
+  ).toEqual([20, 15]);
+  await lowby.submit(total(1200));
+  expect(await text(total(1300, { year: 2025 }))).toMatch(
+    /What was asked for 2030 stands[^]*now shrinks from 1,300 people in 2025 to 1,200 in 2030[^]*count 1 other change/,
+  );
 });

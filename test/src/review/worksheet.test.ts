@@ -119,8 +119,11 @@ test('every fault is listed with its sheet and row, a figure typed over ours amo
 test("another town's worksheet, a misspelt column, another file and a zip bomb are refused", async () => {
   const theirs = await filled((put) => put('Totals', 2, 'Requested people', 3400), round.upton);
   expect(await refusal(() => read(theirs))).toMatch(
-    /Forecast people is 3,500, but this round's worksheet has 800/,
+    /^[^\n]*worksheet for "Upton: forecast review, round 1[^\n]*$/,
   );
+  expect(
+    await refusal(() => read('Year,Forecast people,Requested people\n2025,3500,3400\n', 'z.csv')),
+  ).toMatch(/Forecast people is 3,500, but this round's worksheet has 800/);
   expect(
     await refusal(() =>
       read('Zone,Comment,Corrected peple,Corrected households\n5,,710,\n', 'z.csv'),
@@ -150,9 +153,9 @@ test('importing again updates its own rows, makes no duplicates, and never overw
       proposed.proposal.value,
     ]);
   expect([await send(PLANNER, 110), await send(PLANNER, 110), await send(PLANNER, 120)]).toEqual([
-    { added: 1, updated: 0, known: 0 },
-    { added: 0, updated: 0, known: 1 },
-    { added: 0, updated: 1, known: 0 },
+    { added: 1, updated: 0, known: 0, missing: [] },
+    { added: 0, updated: 0, known: 1, missing: [] },
+    { added: 0, updated: 1, known: 0, missing: [] },
   ]);
   await lowby.desk.add(PLANNER, correction('42', 'households', 55));
   expect(await refusal(() => send(PLANNER, 130, 60))).toMatch(/Item 2 is about the same thing/);
@@ -165,4 +168,20 @@ test('importing again updates its own rows, makes no duplicates, and never overw
     ['submitted', 130],
     ['draft', 55],
   ]);
+});
+
+test('a row that is edited finds its item by name, and one that cannot is listed', async () => {
+  const { lowby } = await reviewed();
+  const send = async (rows) =>
+    lowby.desk.import(
+      PLANNER,
+      (await read(`Name,Zone,Kind,Size,Year\n${rows}`, 'z.csv', lowby)).proposals,
+    );
+  await send('Mill,5,homes,30,2030\n,42,homes,40,2030');
+  expect(await send('Mill,42,homes,30,2028\n,42,homes,40,2029')).toEqual({
+    added: 1,
+    updated: 1,
+    known: 0,
+    missing: [expect.stringMatching(/^Item 2, from an earlier worksheet, is not in this one/)],
+  });
 });
