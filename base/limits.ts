@@ -1,6 +1,7 @@
 /** Bounds on input, set above what agencies bring. `docs/files.md` lists them. */
 export const LIMITS = {
   zones: 20_000,
+  households: 30_000_000,
   links: 2_000_000,
   fileBytes: 2_000_000_000,
   /** Just under the longest string that V8 holds. */

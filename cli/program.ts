@@ -4,6 +4,7 @@ import { discardUnfinished } from '../base/output.js';
 import { VERSION } from '../base/package.js';
 import { addConvert } from './convert.js';
 import { addHighwayCommands } from './highway.js';
+import { addHouseholdCommands } from './households.js';
 import { addLandUseCommands } from './land-use.js';
 import { addProjectCommands } from './project.js';
 import { addReviewCommands } from './review.js';
@@ -44,6 +45,7 @@ export async function main(args: string[]): Promise<void> {
     );
   addProjectCommands(program, terminal);
   addLandUseCommands(program, terminal);
+  addHouseholdCommands(program, terminal);
   addServe(program, terminal);
   addReviewCommands(program, terminal);
   addConvert(program, terminal);

@@ -111,7 +111,7 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
   )
     .requiredOption(
       '--layer <name>',
-      'links, zones, turns, forecast, jurisdictions, developable, allocation, totals, review or unlocated_employers',
+      'links, zones, turns, households, synthesis_fit, forecast, jurisdictions, developable, allocation, totals, review or unlocated_employers',
     )
     .requiredOption(
       '--out <file>',

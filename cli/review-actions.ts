@@ -35,7 +35,7 @@ import { ReviewStore } from '../src/project/review/store.js';
 import { Run, runsFolder } from '../src/project/run-folder.js';
 import type { Item } from '../src/review/item.js';
 import { describe } from '../src/review/proposal.js';
-import type { Terminal } from './terminal.js';
+import { aligned, type Terminal } from './terminal.js';
 
 export interface Flags {
   round?: number;
@@ -71,16 +71,6 @@ function login(): string {
   } catch {
     return '';
   }
-}
-
-function aligned(rows: (string | number)[][]): string[] {
-  const widths = rows[0].map((_, c) => Math.max(...rows.map((row) => `${row[c]}`.length)));
-  return rows.map((row) =>
-    row
-      .map((cell, c) => `${cell}`.padEnd(widths[c]))
-      .join('  ')
-      .trimEnd(),
-  );
 }
 
 const day = (time: string | null): string => time?.slice(0, 10) ?? '–';

@@ -12,6 +12,10 @@ export interface Choices {
   measure: string;
   activity: string;
   year: string;
+  /** For households: a dimension, one of its categories, and whether to count them instead of giving their share. */
+  by: string;
+  category: string;
+  count: string;
   /** "links/12" or "zones/3". */
   selected: string;
 }
@@ -27,6 +31,9 @@ const DEFAULTS: Choices = {
   measure: 'growth',
   activity: 'population',
   year: '',
+  by: '',
+  category: '',
+  count: '',
   selected: '',
 };
 const KEYS = Object.keys(DEFAULTS) as (keyof Choices)[];

@@ -35,6 +35,12 @@ export interface ForecastSummary {
   unplaced: { year: number; activity: string; amount: number }[];
 }
 
+export interface Dimension {
+  name: string;
+  /** A number is the least of its band. */
+  categories: { category: number | string; households: number }[];
+}
+
 export interface RunInfo {
   name: string;
   finished: string;
@@ -45,7 +51,12 @@ export interface RunInfo {
   layers: Record<string, LayerInfo>;
   jurisdiction_points: (Position | null)[];
   /** A forecast alone has no travel figures, and is offered no view that needs them. */
-  summary: TravelSummary & { name: string; warnings: unknown[]; forecast?: ForecastSummary };
+  summary: TravelSummary & {
+    name: string;
+    warnings: unknown[];
+    forecast?: ForecastSummary;
+    household_types?: { dimensions: Dimension[] };
+  };
 }
 
 export interface Explanation {

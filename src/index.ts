@@ -20,6 +20,15 @@ export {
   type AllocateResult,
 } from './project/steps/allocate.js';
 export { assign, type AssignOptions, type AssignResult } from './project/steps/assign.js';
+export { disaggregateHouseholds, type DisaggregationSummary } from './project/steps/households.js';
 export { findPath, type Path, type PathOptions } from './project/steps/path.js';
 export { skim, type SkimOptions } from './project/steps/skim.js';
+export type { StepOptions, StepResult } from './project/steps/spec.js';
+export { processSurvey, type SurveySummary } from './project/steps/survey.js';
+export {
+  synthesizePopulation,
+  type SynthesisOptions,
+  type SynthesisSummary,
+} from './project/steps/synthesize.js';
+export { weightSurvey, type WeightingSummary } from './project/steps/weight.js';
 export type { ForecastRunSummary, RunSummary } from './report/summary.js';

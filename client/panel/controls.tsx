@@ -85,7 +85,9 @@ export function Downloads({ run, choices }: { run: RunInfo; choices: Choices }):
       : FORMATS;
   const format = formats.some(([name]) => name === wanted) ? wanted : 'gpkg';
   const layers = !land
-    ? ['links', 'zones', 'turns']
+    ? choices.view === 'households'
+      ? ['households']
+      : ['links', 'zones', 'turns']
     : format === 'tif'
       ? ['forecast']
       : ['forecast', 'jurisdictions', 'developable'];

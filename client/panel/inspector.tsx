@@ -13,6 +13,7 @@ import { formatted, signed, titled } from '../format.js';
 import { zoneColumnTitle } from '../views/zones.js';
 import { Bars } from './charts.js';
 import { Figures } from './controls.js';
+import { ZoneHouseholds } from './households.js';
 import { ZoneStory } from './land-use.js';
 
 interface DetailProps {
@@ -144,8 +145,9 @@ export function Inspector({
 }): JSX.Element {
   const [layer, id] = choices.selected.split('/');
   const explains = choices.view === 'land' && layer === 'zones';
+  const divides = choices.view === 'households' && layer === 'zones';
   const { value, error, loading } = useLoaded(
-    `${run.name}/${choices.selected}/${explains}`,
+    `${run.name}/${choices.selected}/${explains}/${divides}`,
     async () => {
       if (explains) {
         const story = await fetchJson<Explanation>(
@@ -153,8 +155,10 @@ export function Inspector({
         );
         return (latest: Choices) => <ZoneStory run={run} choices={latest} story={story} />;
       }
-      const Details = layer === 'links' ? LinkDetails : ZoneDetails;
-      const feature = await fetchJson<Picked>(runPath(run.name, 'layers', layer, 'features', id));
+      const Details = layer === 'links' ? LinkDetails : divides ? ZoneHouseholds : ZoneDetails;
+      const feature = await fetchJson<Picked>(
+        runPath(run.name, 'layers', divides ? 'households' : layer, 'features', id),
+      );
       return () => <Details run={run} feature={feature} />;
     },
   );

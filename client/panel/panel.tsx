@@ -7,6 +7,7 @@ import { pairing, VIEWS } from '../views/views.js';
 import { zoneColumnTitle } from '../views/zones.js';
 import { Scatter } from './charts.js';
 import { Downloads, Figures, Segments, Select } from './controls.js';
+import { HouseholdChoices } from './households.js';
 import { LandUseChoices } from './land-use.js';
 import { Legend } from './legend.js';
 
@@ -95,8 +96,12 @@ function CountFigures({ run, theme }: Props): JSX.Element | null {
 export function Panel(props: Props): JSX.Element {
   const { runs, run, choices, choose, theme, zoom } = props;
   const Body =
-    { zones: ZoneChoices, counts: CountFigures, land: LandUseChoices }[choices.view] ??
-    TrafficChoices;
+    {
+      zones: ZoneChoices,
+      households: HouseholdChoices,
+      counts: CountFigures,
+      land: LandUseChoices,
+    }[choices.view] ?? TrafficChoices;
   const chooseView = (view: string): void => {
     const stays = pairing(runs, run.name, view).view.name === view;
     choose(

@@ -1,5 +1,6 @@
 import type { RunEntry } from '../api.js';
 import { countsView } from './counts.js';
+import { householdsView } from './households.js';
 import { landUseView } from './land-use.js';
 import type { View } from './theme.js';
 import { trafficView } from './traffic.js';
@@ -15,6 +16,12 @@ export const VIEWS: {
 }[] = [
   { name: 'traffic', label: 'Traffic', paint: trafficView, suits: hasTravel },
   { name: 'zones', label: 'Zones', paint: zonesView, suits: hasTravel },
+  {
+    name: 'households',
+    label: 'Homes',
+    paint: householdsView,
+    suits: ({ layers }) => layers.includes('households'),
+  },
   { name: 'counts', label: 'Counts', paint: countsView, suits: hasTravel },
   {
     name: 'land',

@@ -11,3 +11,13 @@ export function seededRandom(seed: number): Random {
     return ((bits ^ (bits >>> 14)) >>> 0) / 2 ** 32;
   };
 }
+
+/** FNV-1a: a seed that depends on all of the text. */
+export function seedFrom(text: string): number {
+  return (
+    [...text].reduce(
+      (hash, letter) => Math.imul(hash ^ letter.codePointAt(0)!, 0x01000193),
+      0x811c9dc5,
+    ) >>> 0
+  );
+}

@@ -19,7 +19,9 @@ export async function writeDemo(
   folder: string,
   { zones = 300, seed = 1 }: DemoOptions = {},
 ): Promise<{ zones: number; roads: number }> {
-  if (['model.yaml', 'inputs', 'scenarios'].some((name) => existsSync(join(folder, name)))) {
+  if (
+    ['model.yaml', 'inputs', 'scenarios', 'steps'].some((name) => existsSync(join(folder, name)))
+  ) {
     const message = 'There is a project here already, which the demo would overwrite.';
     throw new InputError({
       file: folder,
@@ -34,7 +36,7 @@ export async function writeDemo(
       await ('geometries' in data ? writeLayer(path, data) : writeTable(path, data));
     }
     writeFileSync(join(staging, 'inputs', 'terrain.tif'), demoTerrain(demo));
-    for (const name of ['inputs', 'scenarios'])
+    for (const name of ['inputs', 'scenarios', 'steps'])
       cpSync(packagePath('data', 'demo', name), join(staging, name), { recursive: true });
     const yaml = readFileSync(packagePath('data', 'demo', 'model.yaml'), 'utf8');
     for (const [path, text] of modelFiles(staging, yaml)) writeFileSync(path, text);

@@ -6,8 +6,10 @@ import type { Demo } from './generate.js';
 import { forecastFiles } from './forecasts.js';
 import { landFiles } from './land.js';
 import { layer, line, located, outline, point, polygon, table } from './layers.js';
+import { censusFiles, populationOf } from './people.js';
 import { encloses, gap, type Point, shifted } from './plane.js';
 import { type DemoRoad, type Kind } from './streets.js';
+import { surveyFiles } from './survey.js';
 
 const FIRST_STATION_GAP = 10;
 
@@ -97,7 +99,7 @@ export function demoFiles(demo: Demo): Map<string, Table | Layer> {
     shifted(course, ([, y]) => 0.1 - y / 500 + 0.02 * Math.sin(y * 1.7));
   const reverse = (road: DemoRoad): number => (road.oneWay ? 0 : lanesOf(demo, road));
 
-  return new Map<string, Table | Layer>([
+  const files = new Map<string, Table | Layer>([
     [
       'zones.geojson',
       layer(zones, ({ ring }) => outline(ring), {
@@ -165,5 +167,17 @@ export function demoFiles(demo: Demo): Map<string, Table | Layer> {
         service + office + industry,
       ]),
     ),
+  ]);
+  const places = census.map(
+    ({ population: people, households, retail, service, office, industry }, i) => ({
+      ...{ centre: zones[i].centre, town: townOf(zones[i].centre), income: incomes[i] },
+      ...{ population: people, households, retail, jobs: retail + service + office + industry },
+    }),
+  );
+  const homes = populationOf(places, random);
+  return new Map([
+    ...files,
+    ...censusFiles(places, homes, random),
+    ...surveyFiles(places, homes.flat(), random),
   ]);
 }

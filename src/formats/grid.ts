@@ -42,10 +42,10 @@ function findHeader({ file, rows, numbers }: Grid): number {
   const wide = [...sample.keys()].filter((row) => span(rows[row]) >= width);
   let header = wide[0];
   // Export details and group names can be as wide as the table; the names are the fuller row.
-  for (const next of wide.slice(1)) {
+  for (const [before, next] of wide.slice(1).entries()) {
     if (rows[next].some(isNumber)) break;
     const gain = variety(rows[next]) - variety(rows[header]);
-    const setApart = numbers[next] > numbers[header] + 1 && rows[next + 1]?.some(isNumber);
+    const setApart = numbers[next] > numbers[wide[before]] + 1 && rows[next + 1]?.some(isNumber);
     if (gain > 0 || (gain === 0 && (setApart || rows[header].some(isNumber)))) header = next;
   }
   if (!isNumber(rows[header][0])) return header;

@@ -3,7 +3,13 @@ import { describeProblem } from '../../base/errors.js';
 import { formatNumber } from '../../base/words.js';
 import { type DistanceUnit, MILES_PER } from '../core/units.js';
 import { type Content, htmlTable, Markup, markup } from './html.js';
-import type { ForecastRunSummary, ForecastSummary, ReviewRecord, RunSummary } from './summary.js';
+import type {
+  ForecastRunSummary,
+  ForecastSummary,
+  HouseholdSummary,
+  ReviewRecord,
+  RunSummary,
+} from './summary.js';
 
 const STYLE = new Markup(`
 body{font:15px/1.5 system-ui,sans-serif;color:#1d2a33;max-width:860px;margin:40px auto;padding:0 20px}
@@ -83,6 +89,36 @@ ${htmlTable(years, {
 ${htmlTable(short, { Jurisdiction: (row) => row.jurisdiction, Activity: (row) => title(row.activity), Unplaced: (row) => fixed(row.amount) })}`;
 }
 
+function areaRatios({ purposes }: RunSummary): Content {
+  return purposes.map(({ purpose, balance_ratios: ratios }) =>
+    ratios
+      ? markup`<p>${title(purpose)} is balanced by area, from ${Object.entries(ratios)
+          .map(([area, ratio]) => `${fixed(ratio, 2)} in ${area}`)
+          .join(', ')}.</p>`
+      : '',
+  );
+}
+
+function householdSection({ method, dimensions, fit }: HouseholdSummary): Content {
+  const shares = dimensions.map(({ name, categories }) => {
+    const total = categories.reduce((all, { households }) => all + households, 0);
+    const labels = categories.map(({ category }) =>
+      typeof category === 'number' ? fixed(category) : title(category),
+    );
+    return markup`<li><b>${title(name)}:</b> ${categories.map(({ households }, c) => `${labels[c]} (${fixed((100 * households) / total, 1)}%)`).join(', ')}</li>`;
+  });
+  const fits = fit?.length
+    ? htmlTable(fit, {
+        Controls: (row) => title(row.name),
+        Areas: (row) => fixed(row.areas),
+        Target: (row) => fixed(row.target),
+        Missed: (row) => fixed(row.missed),
+        'Missed ÷ target': (row) => `${fixed(100 * row.error, 2)}%`,
+      })
+    : '';
+  return markup`<h2>Households</h2><p>By ${method}. A number is the least of its band.</p><ul>${shares}</ul>${fits}`;
+}
+
 function reviewSection(records: ReviewRecord[]): Content {
   const entries = records.map(
     ({ item, jurisdiction, change, left_out }) =>
@@ -132,18 +168,22 @@ export function runReport(summary: RunSummary, units: DistanceUnit, counted: Cou
     markup`<p>Scenario ${summary.scenario}, an average weekday${summary.year ? ` in ${summary.year}` : ''}. ${formatNumber(summary.zones)} zones, ${summary.stations} external stations and ${formatNumber(summary.links)} links.</p>
 <dl>${Object.entries(headlines).map(([name, value]) => markup`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
 <h2>Trips by purpose</h2>
-<p>Home-based and non-home-based purposes count people; the others count vehicles. Minutes are door to door at free flow.</p>
+<p>Home-based and non-home-based purposes count people; the others count vehicles. Minutes are door to door at free flow.
+Productions ÷ attractions is before balancing; FHWA's guideline is 0.90 to 1.10.</p>
 ${htmlTable(
   summary.purposes.filter((row) => row.produced > 0),
   {
     Purpose: (row) => title(row.purpose),
     Produced: (row) => fixed(row.produced),
+    'Productions ÷ attractions': (row) =>
+      row.kind.endsWith('home_based') ? fixed(row.balance_ratio, 2) : '–',
     Distributed: (row) => fixed(row.distributed),
     'Within a zone': (row) => `${fixed((100 * row.intrazonal) / row.produced, 1)}%`,
     'Mean minutes': (row) => fixed(row.mean_minutes, 1),
     [`Mean ${units}`]: (row) => distance(row.mean_miles, 1),
   },
 )}
+${areaRatios(summary)}${summary.household_types ? householdSection(summary.household_types) : ''}
 <h2>Traffic by period</h2>
 <p>${fixed(vehicles.assigned)} vehicle trips were assigned, ${fixed(vehicles.intrazonal)} stayed within a zone and ${fixed(vehicles.unassigned)} had no path.</p>
 ${htmlTable(summary.periods, {

@@ -1,5 +1,6 @@
 import type { Problem } from '../../base/errors.js';
 import type { CountFit } from '../calibration/count-fit.js';
+import type { GroupFit } from '../households/fit-report.js';
 
 export interface ForecastSummary {
   /** The base year, then each period's end. */
@@ -14,6 +15,14 @@ export interface ForecastSummary {
   unplaced: { jurisdiction: string; year: number; activity: string; amount: number }[];
   /** Zones that end far denser than today. */
   flagged_zones: string[];
+}
+
+export interface HouseholdSummary {
+  method: 'disaggregation' | 'synthesis';
+  /** A category that is a number is the least of its band. */
+  dimensions: { name: string; categories: { category: number | string; households: number }[] }[];
+  /** How near a synthesis came to each group of controls. */
+  fit?: GroupFit[];
 }
 
 /** A change that staff accepted in review, and whether a run used it. */
@@ -66,6 +75,8 @@ export interface RunSummary {
     intrazonal: number;
     /** Productions ÷ attractions before balancing. */
     balance_ratio: number;
+    /** The same by area, where it is balanced by area; null for one that attracts none. */
+    balance_ratios?: Record<string, number | null>;
     mean_minutes: number;
     mean_miles: number;
   }[];
@@ -82,6 +93,8 @@ export interface RunSummary {
   counts: CountFit;
   /** One for each feedback loop; the basic preset makes a single pass, so it has none. */
   feedback: { loop: number; change: number }[];
+  /** Where households are divided into categories. */
+  household_types?: HouseholdSummary;
   /** Where the zones come from a forecast. */
   forecast?: ForecastSummary;
   review?: ReviewRecord[];

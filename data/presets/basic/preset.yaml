@@ -1,6 +1,7 @@
 # The basic preset: a three-step road model from households, population and jobs.
 # A setting with no source is assumed, from common practice. The tables name their own sources.
 # Any of it can be overridden under `parameters` in model.yaml.
+extends: households
 
 defaults:
   facility: minor_arterial

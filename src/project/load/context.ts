@@ -5,12 +5,19 @@ import type { ParameterSet } from '../settings/parameters.js';
 import type { Settings } from '../settings/settings.js';
 import type { InputFiles } from './input-files.js';
 
-/** What every loader needs. Loaders record problems and carry on, so one pass finds them all. */
-export interface LoadContext {
-  model: ModelSettings;
+/** What reading a table needs. Loaders record problems and carry on, so one pass finds them all. */
+export interface TableContext {
   settings: Settings;
-  parameters: ParameterSet;
   files: InputFiles;
   lookups: Map<string, KeyedTable>;
   problems: Problems;
+}
+
+/** A single step has parameters too, and a project its model. */
+export interface StepContext extends TableContext {
+  parameters: ParameterSet;
+}
+
+export interface LoadContext extends StepContext {
+  model: ModelSettings;
 }

@@ -1,14 +1,14 @@
 import type { Position } from 'geojson';
 import { InputError, type Place } from '../../../base/errors.js';
 import { realColumn, type Table, takeRows } from '../../../base/table.js';
-import { formatNumber, listed, nameKey, quoted, suggestion } from '../../../base/words.js';
+import { formatNumber, listed } from '../../../base/words.js';
 import { compareIds, IdIndex } from '../../core/ids.js';
 import type { Matrix } from '../../core/matrix.js';
 import { throughTrips } from '../../demand/through.js';
-import { readMatrixSource } from '../../formats/read.js';
 import type { ModelSettings } from '../settings/model-schema.js';
 import type { LoadContext } from './context.js';
 import { Mapping } from './mapping.js';
+import { loadMatrix } from './matrix.js';
 import { loadTable } from './tables.js';
 
 export interface Station {
@@ -32,39 +32,13 @@ const PAIRING_TOLERANCE = 0.02;
 
 type SeedSettings = NonNullable<NonNullable<ModelSettings['externals']>['through_trips']>;
 
-async function loadSeed(
-  { files, settings }: LoadContext,
-  spec: SeedSettings,
-  ids: string[],
-): Promise<Matrix> {
-  const path = ['externals', 'through_trips'];
-  const source = files.open(settings, path, spec);
-  const { file } = source;
-  // HDF5 opens the file itself, so it is read here for its hash.
-  if (source.extension === '.omx') source.read();
-  const { zones, matrices } = await readMatrixSource(source, {
-    ...files.options(spec),
-    mapping: spec.mapping,
-  });
-  const names = [...matrices.keys()];
-  const name = spec.matrix
-    ? names.find((n) => nameKey(n) === nameKey(spec.matrix!))
-    : names.length === 1
-      ? names[0]
-      : undefined;
-  if (!name) {
-    const message = spec.matrix
-      ? `${file} has no matrix ${quoted(spec.matrix)}.`
-      : `${file} has several matrices, so \`matrix\` must name one.`;
-    throw new InputError(
-      settings.problem([...path, 'matrix'], message, suggestion(spec.matrix ?? '', names)),
-    );
-  }
+async function loadSeed(context: LoadContext, spec: SeedSettings, ids: string[]): Promise<Matrix> {
+  const { zones, values, file } = await loadMatrix(context, ['externals', 'through_trips'], spec);
   const stations = new IdIndex(ids);
   const positions = zones.map((zone) => stations.indexOf(zone));
   const seed = new Float64Array(ids.length ** 2);
   const strangers = new Set<string>();
-  matrices.get(name)!.forEach((trips, cell) => {
+  values.forEach((trips, cell) => {
     const [from, to] = [Math.floor(cell / zones.length), cell % zones.length];
     if (!(trips >= 0) || (from === to && trips > 0)) {
       const message = `The trips from ${zones[from]} to ${zones[to]} are ${Number.isNaN(trips) ? 'empty' : trips}.`;

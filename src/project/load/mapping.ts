@@ -7,7 +7,7 @@ import type { Scope } from '../../core/expression/scope.js';
 import { codeKey, IdIndex } from '../../core/ids.js';
 import type { TableSettings } from '../settings/model-schema.js';
 import type { Path } from '../settings/settings.js';
-import type { LoadContext } from './context.js';
+import type { TableContext } from './context.js';
 import { Formula } from './formula.js';
 import { loadTable } from './tables.js';
 
@@ -31,7 +31,7 @@ export class Mapping {
 
   /** `only` limits it to some rows, and to one side's expressions. */
   constructor(
-    private readonly context: LoadContext,
+    private readonly context: TableContext,
     private readonly path: Path,
     private readonly spec: TableSettings,
     scope: Scope,
@@ -136,21 +136,22 @@ export class Mapping {
     return { rows, ids: rows.map((row) => all[row]!) };
   }
 
-  /** By row: one of `names`, from the cell itself, the user's `codes`, or else the `usual` codes. */
+  /** By row: one of `names`, from the cell itself, the user's `codes`, or else the `usual` codes. Fields may share one `list` of codes. */
   coded(
     field: string,
     names: readonly string[],
     usual: Record<string, string[]> = {},
+    list: string = field,
   ): (string | null)[] | undefined {
     const { settings, problems } = this.context;
-    const own = this.spec.codes?.[field];
+    const own = this.spec.codes?.[list];
     const meanings = new Map(names.map((name) => [name, name]));
     const listedUnder = new Map<string, string>();
     for (const [name, codes = []] of Object.entries(own ?? usual)) {
-      const path = [...this.path, 'codes', field, name];
+      const path = [...this.path, 'codes', list, name];
       if (!names.includes(name)) {
         problems.error(
-          settings.problem(path, `There is no ${field} ${quoted(name)}.`, suggestion(name, names)),
+          settings.problem(path, `There is no ${list} ${quoted(name)}.`, suggestion(name, names)),
         );
       }
       for (const code of codes.map(codeKey)) {
@@ -174,7 +175,7 @@ export class Mapping {
       if (texts?.[row] && !result![row] && !firstRows.has(texts[row]))
         firstRows.set(texts[row], row);
     }
-    const remedy = `List it in \`codes.${field}\` under one of: ${listed(names)}.`;
+    const remedy = `List it in \`codes.${list}\` under one of: ${listed(names)}.`;
     this.refuse(
       field,
       [...firstRows.values()],
@@ -197,7 +198,7 @@ export class Mapping {
 
 /** Reads a table that model.yaml names. Its shapes, if it has any, are in WGS 84. */
 export async function openMapping(
-  context: LoadContext,
+  context: TableContext,
   path: Path,
   spec: TableSettings,
 ): Promise<{ mapping: Mapping; geometries?: (Geometry | null)[] }> {

@@ -4,12 +4,13 @@ import { InputError, type Problems } from '../../../base/errors.js';
 import { type Column, tableOf, textColumn } from '../../../base/table.js';
 import { quoted, suggestion } from '../../../base/words.js';
 import { type Layer, WGS84 } from '../../../geo/layer.js';
-import type { TripEnds } from '../../demand/generation.js';
 import type { Query } from '../../highway/equilibrium.js';
 import { compile, type CompiledNetwork } from '../../network/compile.js';
 import type { Network, RoadLink } from '../../network/network.js';
 import type { Change } from '../../review/proposal.js';
 import type { LeftOut } from '../../review/revise.js';
+import type { HouseholdModel } from '../households/model.js';
+import { zoneNumbers } from '../landuse/zone-columns.js';
 import { correctedColumns, readAccepted } from '../review/accepted.js';
 import { MODEL_FORMAT, modelSchema, type ModelSettings } from '../settings/model-schema.js';
 import type { Parameters } from '../settings/parameter-schema.js';
@@ -23,8 +24,8 @@ import { InputFiles } from './input-files.js';
 import { openMapping } from './mapping.js';
 import { loadSelections } from './movements.js';
 import { loadNetwork } from './network.js';
-import { loadKeyed } from './tables.js';
-import { loadTripEnds } from './trip-ends.js';
+import { loadLookups } from './tables.js';
+import { type Generator, loadGenerator } from './trip-ends.js';
 import { loadZones, type Zones } from './zones.js';
 
 /** A scenario's inputs, read, checked and in the model's own units. */
@@ -44,7 +45,9 @@ export interface Project {
   selections: Map<string, Query>;
   /** By class, then by period: money an hour. */
   valuesOfTime: Float64Array[];
-  tripEnds: Map<string, TripEnds>;
+  /** If the model has households by category, or trip rates that need them. */
+  households?: HouseholdModel;
+  generate: Generator;
   backdrop: Map<string, Layer>;
   /** Accepted in review. The zones have their corrections already, but for the `uncorrected`. */
   changes: Change[];
@@ -149,12 +152,8 @@ export async function loadProject(
     return { model, settings, parameters, files, problems, lookups: new Map() };
   });
   if (!context) return undefined;
-  const { model, lookups } = context;
-  for (const [name, spec] of Object.entries(model.lookups)) {
-    await problems.attempt(async () =>
-      lookups.set(name, await loadKeyed(context, ['lookups', name], spec, true)),
-    );
-  }
+  const { model } = context;
+  await loadLookups(context, model.lookups);
   const given = await problems.attempt(() => loadZones(context, replacing));
   const reviewed = given?.sound && !replacing && model.land_use?.review.use_accepted;
   const changes = (reviewed && (await problems.attempt(() => readAccepted(folder)))) || [];
@@ -166,7 +165,18 @@ export async function loadProject(
   const externals = await problems.attempt(() => loadExternals(context));
   const sound = zones?.sound && externals && problems.errors.length === faultsBefore;
   const network = await problems.attempt(() => loadNetwork(context, zones, externals));
-  const tripEnds = sound ? loadTripEnds(context, zones.data, externals.data) : undefined;
+  const generate = sound
+    ? await problems.attempt(() => loadGenerator(context, zones, externals))
+    : undefined;
+  const rated = Object.keys(context.parameters.values.trip_rates);
+  // Until the households are known, one trip for each serves to try the formulas.
+  generate?.(new Map(rated.map((purpose) => [purpose, zoneNumbers(zones!.data, 'households')!])));
+  const households =
+    sound && network && (model.households || rated.length > 0)
+      ? await problems.attempt(async () =>
+          (await import('../households/model.js')).loadHouseholdModel(context, zones, network),
+        )
+      : undefined;
   const backdrop = await loadBackdrop(context);
   const valuesOfTime = await problems.attempt(() => loadValuesOfTime(context));
   if (given?.sound) await problems.attempt(() => alsoLoad?.(context, given));
@@ -177,7 +187,7 @@ export async function loadProject(
     compiled,
     network.centroids.map(({ zone }) => zone),
   );
-  if (!tripEnds || !valuesOfTime || problems.errors.length > 0) return undefined;
+  if (!generate || !valuesOfTime || problems.errors.length > 0) return undefined;
   const name = model.name ?? basename(resolve(folder));
   return {
     name,
@@ -192,7 +202,8 @@ export async function loadProject(
     compiled,
     selections,
     valuesOfTime,
-    tripEnds,
+    households,
+    generate,
     backdrop,
     changes,
     uncorrected: corrections!.leftOut,

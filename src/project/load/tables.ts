@@ -8,9 +8,9 @@ import { reproject } from '../../../geo/projection.js';
 import { compoundKeys, KeyedTable } from '../../core/expression/lookup.js';
 import type { NamedTable, Scope } from '../../core/expression/scope.js';
 import { asLayer } from '../../formats/read.js';
-import type { FileSettings, TableSettings } from '../settings/model-schema.js';
+import type { FileSettings, ModelSettings, TableSettings } from '../settings/model-schema.js';
 import type { Path } from '../settings/settings.js';
-import type { LoadContext } from './context.js';
+import type { TableContext } from './context.js';
 import { Formula } from './formula.js';
 
 export interface LoadedTable {
@@ -32,7 +32,7 @@ function keep<D extends Dataset>(dataset: D, rows: number[]): D {
 
 /** A filtered table and its key, for a lookup or a join. */
 export async function loadKeyed(
-  context: LoadContext,
+  context: TableContext,
   path: Path,
   spec: FileSettings & { key: string[] },
   ignoreCase: boolean,
@@ -46,6 +46,16 @@ export async function loadKeyed(
   return new KeyedTable(table, keys, ignoreCase);
 }
 
+export async function loadLookups(
+  context: TableContext,
+  specs: ModelSettings['lookups'],
+): Promise<void> {
+  for (const [name, spec] of Object.entries(specs))
+    await context.problems.attempt(async () =>
+      context.lookups.set(name, await loadKeyed(context, ['lookups', name], spec, true)),
+    );
+}
+
 interface Joined extends NamedTable {
   spec: Join;
   keyed: KeyedTable;
@@ -55,7 +65,7 @@ interface Joined extends NamedTable {
 }
 
 async function joined(
-  context: LoadContext,
+  context: TableContext,
   path: Path,
   spec: Join,
   scope: Scope,
@@ -87,7 +97,7 @@ async function joined(
 }
 
 function checkMatches(
-  { problems }: LoadContext,
+  { problems }: TableContext,
   main: Dataset,
   join: Joined,
   kept: number[],
@@ -119,7 +129,7 @@ function checkMatches(
 }
 
 export async function loadTable(
-  context: LoadContext,
+  context: TableContext,
   path: Path,
   spec: TableSettings,
 ): Promise<LoadedTable> {

@@ -14,6 +14,7 @@ import { innerPoint, isArea, squareMetres } from '../../../geo/measure.js';
 import { compareIds } from '../../core/ids.js';
 import { requireZoneCount } from '../../core/matrix.js';
 import { METRES_PER_MILE, MILES_PER } from '../../core/units.js';
+import { AGE_GROUPS } from '../../households/life-cycle.js';
 import { ACRE_COLUMNS } from '../../landuse/activities.js';
 import { valueAt } from '../settings/settings.js';
 import type { LoadContext } from './context.js';
@@ -54,7 +55,7 @@ const AMOUNTS = [
   ...ACRE_COLUMNS,
 ];
 /** A zone with no households has none of these. */
-const MEANS = ['income', 'vehicles_per_household'];
+const MEANS = ['income', 'vehicles_per_household', 'multi_family_share', ...AGE_GROUPS];
 const NAMES = ['name', 'jurisdiction', 'county', 'group'];
 const DESCRIPTIVE = ['id', 'node', 'area', 'area_type', 'terminal_time'];
 

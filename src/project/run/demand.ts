@@ -4,7 +4,7 @@ import { findColumn } from '../../../base/table.js';
 import { formatNumber, listed } from '../../../base/words.js';
 import { addBothWays, addScaled, type Matrix, sharedZeros, sum } from '../../core/matrix.js';
 import type { OnProgress } from '../../core/progress.js';
-import { balanceTripEnds, type TripEnds } from '../../demand/generation.js';
+import { type Balanced, balanceTripEnds, type Generated } from '../../demand/generation.js';
 import { type Distribution, gravity } from '../../demand/gravity.js';
 import { dailyShares } from '../../demand/time-of-day.js';
 import type { Project } from '../load/project.js';
@@ -16,13 +16,13 @@ export interface Skims {
   distance: Matrix;
 }
 
-export interface PurposeResult extends TripEnds {
+export interface PurposeResult extends Balanced {
   name: string;
   purpose: Purpose;
   /** By class: its share of the trips. */
   shares: number[];
-  /** Productions ÷ attractions before balancing. */
-  balanceRatio: number;
+  /** The part of its trips that is produced at stations, and so by no one in the region. */
+  fromStations: number;
   produced: number;
   distributed: number;
   intrazonal: number;
@@ -73,6 +73,36 @@ function reportFit(
   });
 }
 
+function reportBalance(
+  name: string,
+  { productions, given }: Generated,
+  { barren }: Balanced,
+  warn: Warn,
+): void {
+  if (barren.length > 0)
+    warn({
+      message: `${name} trips are balanced by area, but ${listed(barren)} attract none, so theirs go to the other areas.`,
+      remedy: 'Check `balance_within`.',
+    });
+  const [produced, fixed] = [
+    sum(productions) + sum(given?.productions ?? []),
+    sum(given?.attractions ?? []),
+  ];
+  if (fixed > produced)
+    warn({
+      message: `Special generators and stations attract ${formatNumber(fixed)} ${name} trips, more than the ${formatNumber(produced)} that are produced. They were scaled down, and no other zone attracts any.`,
+      remedy: 'Check their trip ends.',
+    });
+}
+
+/** The times with no way from one station to another: that is a through trip. */
+function apart(times: Matrix, size: number, zoneCount: number): Matrix {
+  const barred = times.slice();
+  for (let station = zoneCount; station < size; station++)
+    barred.fill(Infinity, station * size + zoneCount, (station + 1) * size);
+  return barred;
+}
+
 function measured(
   trips: Matrix,
   { time, distance }: Skims,
@@ -101,6 +131,7 @@ export function countsPeople({ kind }: Purpose): boolean {
 
 export function runDemand(
   project: Project,
+  generated: Map<string, Generated>,
   skims: Skims,
   warn: Warn,
   onProgress?: OnProgress,
@@ -110,13 +141,18 @@ export function runDemand(
   const ids = project.network.centroids.map(({ zone }) => zone);
   const [periodNames, classNames] = [Object.keys(periods), Object.keys(classes)];
   const vehicles = periodNames.map(() => classNames.map(() => sharedZeros(ids.length ** 2)));
+  const zoneCount = project.zones.list.length;
   const inPeriod = new Float64Array(ids.length ** 2);
   const crossings = findColumn(project.externals.data, 'through')!.values as Float64Array;
 
   const results = Object.entries(purposes).map(([name, purpose], index, all): PurposeResult => {
     onProgress?.({ step: 'Distributing trips', fraction: index / all.length, detail: name });
-    const raw = project.tripEnds.get(name)!;
-    const ends = balanceTripEnds(raw, purpose.kind === 'non_home_based');
+    const raw = generated.get(name)!;
+    const startsAt =
+      purpose.starts_at ?? (purpose.kind === 'non_home_based' ? 'attractions' : 'productions');
+    const ends = balanceTripEnds(raw, startsAt === 'attractions');
+    reportBalance(name, raw, ends, warn);
+    const fromStations = raw.given?.productions.subarray(zoneCount) ?? [];
     let trips: Matrix;
     if (purpose.kind === 'through')
       trips = throughShare(project.externals.throughTrips, crossings, raw.productions);
@@ -127,7 +163,7 @@ export function runDemand(
       };
       const fit = gravity(
         ends,
-        skims.time,
+        sum(fromStations) > 0 ? apart(skims.time, ids.length, zoneCount) : skims.time,
         { b: purpose.friction_b, c: purpose.friction_c },
         options,
       );
@@ -152,14 +188,15 @@ export function runDemand(
       },
     );
     // A through trip crosses two stations.
-    const produced = sum(raw.productions) / (purpose.kind === 'through' ? 2 : 1);
-    const balanceRatio = sum(raw.productions) / (sum(raw.attractions) || 1);
+    const produced =
+      (sum(raw.productions) + sum(raw.given?.productions ?? [])) /
+      (purpose.kind === 'through' ? 2 : 1);
     return {
       name,
       purpose,
       ...ends,
       shares,
-      balanceRatio,
+      fromStations: sum(fromStations),
       produced,
       ...measured(trips, skims, ids.length),
     };

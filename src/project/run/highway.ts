@@ -26,6 +26,15 @@ export type PeriodResult = Pick<
   'volumes' | 'flows' | 'times' | 'gap' | 'iterations' | 'method' | 'stranded'
 >;
 
+/** A skim without the stations. */
+export function amongZones({ zones, network }: Project, skim: Matrix): Matrix {
+  const [size, all] = [zones.list.length, network.centroids.length];
+  const inner = new Float64Array(size * size);
+  for (let zone = 0; zone < size; zone++)
+    inner.set(skim.subarray(zone * all, zone * all + size), zone * size);
+  return inner;
+}
+
 export class Highway {
   /** By name, for the day so far. */
   readonly selections = new Map<string, Selection>();

@@ -9,18 +9,8 @@ import { forecastLayers, summariseForecast } from '../landuse/layers.js';
 import { zonesInYear } from '../landuse/zone-columns.js';
 import { loadProject, type Project } from '../load/project.js';
 import { reviewLayer } from '../review/accepted.js';
-import { Highway } from './highway.js';
+import { amongZones, Highway } from './highway.js';
 import type { Prepared } from './scenario.js';
-
-/** Door-to-door times among the zones, without the stations. */
-function zoneTimes(project: Project, threads?: number): Matrix {
-  const { time } = new Highway(project, threads).skims();
-  const [size, all] = [project.zones.list.length, project.network.centroids.length];
-  const times = new Float64Array(size * size);
-  for (let zone = 0; zone < size; zone++)
-    times.set(time.subarray(zone * all, zone * all + size), zone * size);
-  return times;
-}
 
 export interface MadeForecast {
   forecast: Forecast;
@@ -35,7 +25,10 @@ export function forecastOf(prepared: Prepared, problems: Problems, threads?: num
   const landUse = prepared.landUse!;
   const { friction_b: b, friction_c: c } = project.parameters.land_use;
   const times = new Map(
-    [...new Set(networks)].map((network) => [network, zoneTimes(network, threads)]),
+    [...new Set(networks)].map((network) => [
+      network,
+      amongZones(network, new Highway(network, threads).skims().time),
+    ]),
   );
   const friction = new Map(
     [...times].map(([network, matrix]) => [network, frictionOf(matrix, { b, c })]),

@@ -5,11 +5,12 @@ import type { Matrix, MatrixSet } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
 import { runReport } from '../../report/report.js';
 import type { RunSummary } from '../../report/summary.js';
+import { householdLayers, summariseHouseholds } from '../households/layers.js';
 import type { Project } from '../load/project.js';
 import { baseYearChanges, stampOf } from '../review/accepted.js';
 import { runsFolder } from '../run-folder.js';
 import { type Demand, runDemand, type Skims } from './demand.js';
-import { Highway, type PeriodResult } from './highway.js';
+import { amongZones, Highway, type PeriodResult } from './highway.js';
 import { Job, requireReplaceable, type RunOptions } from './job.js';
 import { linksLayer, loadedLinks, turnsLayer, zonesLayer } from './layers.js';
 import { forecastOf, projectInYear } from './land-use.js';
@@ -67,8 +68,15 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
 
   const highway = new Highway(project, threads);
   const skims = await job.step('Finding paths', () => highway.skims());
+  const households =
+    project.households &&
+    (await job.step('Dividing households', () =>
+      project.households!(() => amongZones(project, skims.time), threads),
+    ));
+  const generated = project.generate(households?.trips ?? new Map<string, Float64Array>());
+  problems.throwIfAny();
   const demand = await job.step('Distributing trips', () =>
-    runDemand(project, skims, problems.warn, onProgress),
+    runDemand(project, generated, skims, problems.warn, onProgress),
   );
   const periods: PeriodResult[] = [];
   for (const [p, period] of Object.keys(project.parameters.periods).entries()) {
@@ -82,12 +90,15 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
   const links = loadedLinks(project, highway, periods);
   const summary = {
     ...summarise(project, demand, periods, links, job.warnings(project)),
+    household_types: households && summariseHouseholds(households),
     forecast: made?.summary,
     review: prepared.review,
   };
+  const zones = zonesLayer(project, demand.purposes);
   const layers: [string, Layer][] = [
     ['links', linksLayer(project, links)],
-    ['zones', zonesLayer(project, demand.purposes)],
+    ['zones', zones],
+    ...(households ? householdLayers(households, zones) : []),
   ];
   if (project.model.outputs.junctions) layers.push(['turns', turnsLayer(project, periods)]);
   await job.write(target, project, {

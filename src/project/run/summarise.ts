@@ -28,8 +28,8 @@ export function summarise(
 
   const people = demand.purposes.filter(({ purpose }) => countsPeople(purpose));
   const [produced, distributed] = [
-    sum(people.map((p) => p.produced)),
-    sum(people.map((p) => p.distributed)),
+    sum(people.map((p) => p.produced - p.fromStations)),
+    sum(people.map((p) => p.distributed - p.fromStations)),
   ];
   const tables = demand.vehicles.flat();
   const [vehicles, intrazonal] = [sum(tables.map(sum)), sum(tables.map(diagonal))];
@@ -61,7 +61,7 @@ export function summarise(
       by_mode: Object.fromEntries(
         Object.keys(parameters.classes).flatMap((name, c) =>
           people.some(({ shares }) => shares[c] > 0)
-            ? [[name, sum(people.map((p) => p.distributed * p.shares[c]))]]
+            ? [[name, sum(people.map((p) => (p.distributed - p.fromStations) * p.shares[c]))]]
             : [],
         ),
       ),
@@ -78,7 +78,8 @@ export function summarise(
       produced: result.produced,
       distributed: result.distributed,
       intrazonal: result.intrazonal,
-      balance_ratio: result.balanceRatio,
+      balance_ratio: result.ratio,
+      balance_ratios: result.areaRatios,
       mean_minutes: result.meanMinutes,
       mean_miles: result.meanMiles,
     })),

@@ -1,8 +1,13 @@
 /** The shape of model.yaml. `docs/model-file.md` explains each setting. */
 import { z } from 'zod';
+import {
+  externalEndsSchema,
+  householdsSchema,
+  specialGeneratorsSchema,
+} from './household-schema.js';
 import { baseYearShape, landUseSchema } from './land-use-schema.js';
 import { expression, group, identifier, oneOrMore, word } from './schema-parts.js';
-import { codes, fileShape, filter, optional, tableShape } from './table-schema.js';
+import { codes, fileShape, filter, lookupsSchema, optional, tableShape } from './table-schema.js';
 
 export const MODEL_FORMAT = 1;
 
@@ -32,6 +37,10 @@ const zones = group({
       terminal_time: optional,
       income: optional.describe("A household's, on average"),
       vehicles_per_household: optional,
+      age_0_17: optional.describe('People or a share; with the other two, for life cycles'),
+      age_18_64: optional,
+      age_65_up: optional,
+      multi_family_share: optional.describe('Of its households, those not in detached houses'),
       jurisdiction: optional,
       county: optional,
       group: optional.describe('Jurisdictions of a group share a job trend'),
@@ -92,6 +101,9 @@ export const modelSchema = group({
   year: z.int().optional().describe('A later year than the base takes its zones from the forecast'),
   zones,
   land_use: landUseSchema.optional(),
+  households: householdsSchema.optional(),
+  special_generators: specialGeneratorsSchema.optional(),
+  external_trip_ends: externalEndsSchema.optional(),
   network: group({
     links,
     nodes: group({ ...tableShape, columns: group({ id: expression }) }).optional(),
@@ -132,9 +144,7 @@ export const modelSchema = group({
       matrix: word.optional(),
     }).optional(),
   }).optional(),
-  lookups: z
-    .record(z.string(), group({ ...fileShape, filter, key: oneOrMore(expression) }))
-    .default({}),
+  lookups: lookupsSchema,
   outputs: group({
     select: z
       .record(identifier, z.string())

@@ -2,15 +2,11 @@
 import { z } from 'zod';
 import { METHODS } from '../../highway/assignment.js';
 import { CURVES } from '../../network/network.js';
-import { expression, group, identifier } from './schema-parts.js';
+import { HOUSEHOLD_TABLE_KEYS, householdParameterShape } from './household-parameters.js';
+import { expression, group, named, notNegative, positive, share, source } from './schema-parts.js';
 
-const positive = z.number().positive();
-const notNegative = z.number().min(0);
-const share = z.number().min(0).max(1);
-const source = z.string().optional();
-
-const named = <Row extends z.ZodType>(row: Row): z.ZodRecord<typeof identifier, Row> =>
-  z.record(identifier, row);
+/** In a purpose's formulas: the trips that its rate table gives the zone's households. */
+export const HOUSEHOLD_TRIPS = 'household_trips';
 
 const numbered = <Row extends z.ZodType>(row: Row): z.ZodRecord<z.ZodString, Row> =>
   z
@@ -31,9 +27,11 @@ export const TABLE_KEYS: Record<string, string[]> = {
   area_types: ['area_type'],
   speeds: ['facility', 'area_type'],
   job_rates: ['use'],
+  ...HOUSEHOLD_TABLE_KEYS,
 };
 
 export const parameterSchema = group({
+  ...householdParameterShape,
   defaults: group({ facility: z.string(), area_type: z.string(), truck_share: share }),
   density: group({ activity: expression, radius_miles: notNegative }),
   intrazonal: group({ neighbours: z.int().min(1), factor: notNegative }),
@@ -64,6 +62,8 @@ export const parameterSchema = group({
       kind: z.enum(['home_based', 'non_home_based', 'commercial', 'external', 'through']),
       productions: expression,
       attractions: expression.optional(),
+      balance_within: expression.optional(),
+      starts_at: z.enum(['productions', 'attractions']).optional(),
       friction_b: z.number(),
       friction_c: z.number().max(0),
       timing: z.string(),

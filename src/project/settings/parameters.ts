@@ -8,7 +8,12 @@ import { cellAt, type Column, isNumeric, placeOf, type Table } from '../../../ba
 import { formatNumber, nameKey, nearestName, quoted, suggestion } from '../../../base/words.js';
 import { KeyedTable } from '../../core/expression/lookup.js';
 import { readTable } from '../../formats/read.js';
-import { type Parameters, parameterSchema, TABLE_KEYS } from './parameter-schema.js';
+import {
+  HOUSEHOLD_TRIPS,
+  type Parameters,
+  parameterSchema,
+  TABLE_KEYS,
+} from './parameter-schema.js';
 import {
   isTree,
   type Path,
@@ -21,6 +26,9 @@ import {
 
 /** How far shares may be from summing to one. They are scaled to do so exactly. */
 const ROUNDING = 0.011;
+const RATES = 'trip_rates';
+/** What every preset builds on. */
+const FOUNDATION = 'households';
 
 /** A lone word in a column of numbers must not make text of the rest. */
 function settingAt(column: Column, row: number): unknown {
@@ -51,18 +59,45 @@ function tableLayer(name: string, table: Table): SettingsLayer {
   return { tree: { [name]: rows }, locate };
 }
 
-/** The layer with each table that it names by file read in. Such a table replaces the earlier one. */
+/** Trip rates have no fixed keys, so each purpose has a list of rows. Empty cells are left out. */
+function ratesLayer(table: Table): SettingsLayer {
+  const [purposes] = ['purpose', 'rate'].map((name) => requireColumn(table, name));
+  const rows = new Map<string, number[]>();
+  textsOf(purposes).forEach(
+    (name, row) => rows.get(nameKey(name ?? ''))?.push(row) ?? rows.set(nameKey(name ?? ''), [row]),
+  );
+  const cellsOf = (row: number): Tree =>
+    Object.fromEntries(
+      table.columns
+        .filter((column) => column !== purposes)
+        .map((column) => [nameKey(column.name), settingAt(column, row)] as const)
+        .filter(([, cell]) => cell !== null),
+    );
+  return {
+    tree: {
+      [RATES]: Object.fromEntries([...rows].map(([purpose, own]) => [purpose, own.map(cellsOf)])),
+    },
+    locate: ([, purpose, index]) =>
+      typeof index === 'number'
+        ? placeOf(table, rows.get(String(purpose))![index])
+        : { file: table.origin?.file },
+  };
+}
+
+/** The layer with each table that it names by file read in. Unless it `adds` to the earlier one, such a table replaces it. */
 async function expanded(
   layer: SettingsLayer,
   read: (name: string, file: string) => Promise<Table>,
+  adds = false,
 ): Promise<SettingsLayer[]> {
   const tree = { ...layer.tree };
   const tables: SettingsLayer[] = [];
-  for (const name of Object.keys(TABLE_KEYS)) {
+  for (const name of [...Object.keys(TABLE_KEYS), RATES]) {
     const file = tree[name];
     if (typeof file !== 'string') continue;
-    tree[name] = null;
-    tables.push(tableLayer(name, await read(name, file)));
+    tree[name] = adds ? {} : null;
+    const table = await read(name, file);
+    tables.push(name === RATES ? ratesLayer(table) : tableLayer(name, table));
   }
   return [{ ...layer, tree }, ...tables];
 }
@@ -88,6 +123,8 @@ function crossCheck(parameters: Parameters, settings: Settings): Problem[] {
     for (const vehicle of Object.keys(parameters[table]))
       refer([table, vehicle], vehicle, classes, 'class');
   }
+  for (const name of Object.keys(parameters.trip_rates))
+    refer([RATES, name], name, purposes, 'purpose');
   refer(['facilities'], 'connector', facilities, 'facility');
   for (const [name, purpose] of Object.entries(purposes)) {
     const shares = Object.entries(parameters.class_shares[name] ?? {});
@@ -100,6 +137,23 @@ function crossCheck(parameters: Parameters, settings: Settings): Problem[] {
         settings.problem(['class_shares', name], message, 'Make them sum to 1 in `class_shares`.'),
       );
     }
+    const usesRates = `${purpose.productions} ${purpose.attractions}`
+      .toLowerCase()
+      .includes(HOUSEHOLD_TRIPS);
+    if (usesRates !== Object.hasOwn(parameters.trip_rates, name))
+      problems.push(
+        usesRates
+          ? settings.problem(
+              [RATES],
+              `${name} takes its trips from \`trip_rates\`, which has none for it.`,
+              'Add them.',
+            )
+          : settings.problem(
+              [RATES, name],
+              `${name} has trip rates, but its productions do not use them.`,
+              `Set \`parameters.purposes.${name}.productions\` to ${HOUSEHOLD_TRIPS}.`,
+            ),
+      );
     refer(['purposes', name, 'timing'], purpose.timing, time_of_day, 'timing');
     if (purpose.kind === 'external' && !purpose.attractions) {
       problems.push(
@@ -193,12 +247,25 @@ export interface ParameterSet {
   settings: Settings;
 }
 
+/** A preset's layers, after those of the one that it extends. */
+async function presetLayers(preset: string): Promise<SettingsLayer[]> {
+  const file = packagePath('data', 'presets', preset, 'preset.yaml');
+  const layer = readYamlLayer(file);
+  const { extends: parent, ...tree } = layer.tree;
+  const own = await expanded(
+    { ...layer, tree },
+    (_, table) => readTable(join(dirname(file), table)),
+    true,
+  );
+  return [...(typeof parent === 'string' ? await presetLayers(parent) : []), ...own];
+}
+
 export async function loadParameters(
   preset: string,
   model: Settings,
   readOverride: (path: Path, file: string) => Promise<Table>,
 ): Promise<ParameterSet> {
-  const presets = readdirSync(packagePath('data', 'presets'));
+  const presets = readdirSync(packagePath('data', 'presets')).filter((name) => name !== FOUNDATION);
   if (!presets.includes(preset)) {
     throw new InputError(
       model.problem(
@@ -208,10 +275,7 @@ export async function loadParameters(
       ),
     );
   }
-  const file = packagePath('data', 'presets', preset, 'preset.yaml');
-  const layers = await expanded(readYamlLayer(file), (_, table) =>
-    readTable(join(dirname(file), table)),
-  );
+  const layers = await presetLayers(preset);
   const presetTree = new Settings(layers).tree;
   for (const layer of model.layers) {
     const tree = layer.tree.parameters;

@@ -29,3 +29,12 @@ export function oneOrMore<Item extends z.ZodType>(item: Item): z.ZodType<z.outpu
 export const identifier = z
   .string()
   .regex(/^[a-z][a-z0-9_]*$/, 'must be named in lower-case letters, digits and _');
+
+export const positive = z.number().positive();
+export const notNegative = z.number().min(0);
+export const share = z.number().min(0).max(1);
+export const source = z.string().optional();
+
+export function named<Row extends z.ZodType>(row: Row): z.ZodRecord<typeof identifier, Row> {
+  return z.record(identifier, row);
+}

@@ -38,3 +38,7 @@ export const codes = z
   .optional()
   .describe('Each name with your codes for it');
 export const optional = expression.optional();
+
+export const lookupsSchema = z
+  .record(z.string(), group({ ...fileShape, filter, key: oneOrMore(expression) }))
+  .default({});

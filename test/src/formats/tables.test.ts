@@ -268,3 +268,8 @@ test.each(['csv', 'dbf', 'xlsx', 'geojson', 'fgb', 'zip'])(
     );
   },
 );
+
+test('rows of text above the first number are rows, not a second header', async () => {
+  const table = await readTable(fileWith('a.csv', 'name,test\na,x\nb,y\nc,1\n'));
+  expect([table.columns.map(({ name }) => name), table.rowCount]).toEqual([['name', 'test'], 3]);
+});
