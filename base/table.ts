@@ -77,9 +77,12 @@ export function takeRows(table: Table, rows: ArrayLike<number>): Table {
 }
 
 export function takeCells(column: Column, rows: ArrayLike<number>): Column {
-  return isNumeric(column)
-    ? { ...column, values: Float64Array.from(rows, (row) => column.values[row] ?? NaN) }
-    : { ...column, values: Array.from(rows, (row) => column.values[row] ?? null) };
+  if (!isNumeric(column))
+    return { ...column, values: Array.from(rows, (row) => column.values[row] ?? null) };
+  // A plain loop, since Float64Array.from boxes every number on the way.
+  const values = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) values[i] = rows[i] < 0 ? NaN : column.values[rows[i]];
+  return { ...column, values };
 }
 
 export function realColumn(name: string, values: ArrayLike<number>): NumberColumn {

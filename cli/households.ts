@@ -95,7 +95,7 @@ export function addHouseholdCommands(program: Command, terminal: Terminal): void
       const result = await (
         await import('../src/project/steps/weight.js')
       ).weightSurvey(spec, { warn });
-      const { households, fit, conflicts } = result.summary;
+      const { households, fit, conflicts, merged } = result.summary;
       const [least, median, most] = [households.minimum, households.median, households.maximum].map(
         (weight) => formatNumber(weight, 2),
       );
@@ -106,7 +106,7 @@ export function addHouseholdCommands(program: Command, terminal: Terminal): void
         ...fitLines(fit),
         conflicts.length > 0
           ? `${counted(conflicts.length, 'control')} over 5% off.`
-          : 'Every control is within 5%.',
+          : `Every control is within 5%${merged.length > 0 ? ', taking merged ones together' : ''}.`,
       );
     });
 

@@ -171,7 +171,9 @@ export function runReport(summary: RunSummary, units: DistanceUnit, counted: Cou
 <p>Home-based and non-home-based purposes count people; the others count vehicles. Minutes are door to door at free flow.
 Productions ÷ attractions is before balancing; FHWA's guideline is 0.90 to 1.10.</p>
 ${htmlTable(
-  summary.purposes.filter((row) => row.produced > 0),
+  summary.purposes
+    .filter((row) => row.produced > 0)
+    .sort((a, b) => +b.kind.endsWith('home_based') - +a.kind.endsWith('home_based')),
   {
     Purpose: (row) => title(row.purpose),
     Produced: (row) => fixed(row.produced),

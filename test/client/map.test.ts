@@ -5,7 +5,7 @@ import { serve } from '../../server/server.js';
 import { writeDemo } from '../../src/demo/demo.js';
 import { readRunLayer } from '../../src/index.js';
 import { launchBrowser } from '../support/browser.js';
-import { folderWith } from '../support/files.js';
+import { folderWith, rowsOf } from '../support/files.js';
 import { forecastOf, growingVillage } from '../support/land-use.js';
 import { results, village } from '../support/projects.js';
 
@@ -223,5 +223,28 @@ test('the land-use view follows its slider, and explains the zone that is clicke
   await eventually(async () => (await drawn(page, 'bands')).some(({ width }) => width > 0)).toBe(
     true,
   );
+  expect(complaints).toEqual([]);
+});
+
+test("the homes view shades each category's share, and inspects a zone's households", async () => {
+  const homes = rowsOf(await readRunLayer(demo, 'households'));
+  const page = await open(demo, 'view=households&selected=zones/7');
+  await page.getByLabel('By', { exact: true }).selectOption('vehicles');
+  await page.getByLabel('Category').selectOption('2');
+  await eventually(() => page.locator('.legend h2').innerText()).toBe(
+    'Vehicles: 2, % of households',
+  );
+  const shares = homes.map((zone) => zone.vehicles_2 / zone.households);
+  const colourOf = async (id) =>
+    (await drawn(page, 'zones')).find((zone) => zone.id === id)?.colour;
+  await eventually(() => colourOf(shares.indexOf(Math.max(...shares)))).toBe('#263f8c');
+  expect(await colourOf(shares.indexOf(Math.min(...shares)))).toBe('#f6f8d5');
+  expect(
+    await page
+      .locator('.inspector table', { hasText: 'Vehicles' })
+      .locator('tr')
+      .nth(2)
+      .innerText(),
+  ).toContain(withCommas(homes[7].vehicles_2));
   expect(complaints).toEqual([]);
 });

@@ -12,6 +12,10 @@ persons:
   file: ${DESIRELINE_DATA:-../../../../shared/data}/popsyn-survey-weighting/seed_persons.csv
   columns: { household: hhID, id: personID }
 
+# Few commute by `other`, and merging them with those who work at home would hide a large miss.
+parameters:
+  survey: { least_records: 0 }
+
 controls:
   size:
     importance: 5000000
