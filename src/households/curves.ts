@@ -34,7 +34,12 @@ function weightsBy(
   return totals;
 }
 
-/** Shares by size at any average: the sample's, or even ones, shifted as little as gives that average. */
+const factorial = (count: number): number => (count > 1 ? count * factorial(count - 1) : 1);
+
+/**
+ * Shares by size at any average: the sample's, shifted as little as gives that average. Without one, the
+ * members beyond the least are a Poisson count, which has the greatest entropy when people join independently.
+ */
 export function sizeCurve(
   lifeCycle: number,
   sample?: CurveSample,
@@ -42,7 +47,9 @@ export function sizeCurve(
   const smallest = lifeCycle === 2 ? 2 : 1;
   const own = (record: number): boolean =>
     !sample?.lifeCycle || sample.lifeCycle[record] === lifeCycle;
-  const seen = sample ? weightsBy(SIZES, sample.size, sample.weight, own) : SIZES.map(() => 1);
+  const seen = sample
+    ? weightsBy(SIZES, sample.size, sample.weight, own)
+    : SIZES.map((size) => 1 / factorial(size - smallest));
   const prior = seen.map((weight, i) =>
     SIZES[i] < smallest ? 0 : weight / (sum(seen) || 1) + TRACE,
   );
@@ -134,7 +141,13 @@ export function workersWithTotal(bySize: number[], workers: number): number[][] 
   const most = sum(shares.map((share, s) => share * MEAN_WORKERS[Math.min(SIZES[s], 3)]));
   const { weights } = reweight({
     incidence: WORKER_INCIDENCE,
-    prior: Float64Array.from(POSSIBLE, ({ s }) => shares[s] / 4),
+    // The ways to choose the workers from among up to three adults.
+    prior: Float64Array.from(POSSIBLE, ({ s, count }) => {
+      const adults = Math.min(SIZES[s], 3);
+      return (
+        (shares[s] * factorial(adults)) / factorial(count) / factorial(adults - count) / 2 ** adults
+      );
+    }),
     targets: Float64Array.of(...shares, Math.min(workers / total, most)),
   });
   return SIZES.map((_, own) => {

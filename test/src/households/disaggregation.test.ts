@@ -249,7 +249,10 @@ test.each([
   [
     {
       year: 2040,
-      ages: { file: 'ages.csv', columns: { year: 'YEAR', age_0_17: 1, age_18_64: 1, age_65_up: 1 } },
+      ages: {
+        file: 'ages.csv',
+        columns: { year: 'YEAR', age_0_17: 1, age_18_64: 1, age_65_up: 1 },
+      },
     },
     { 'ages.csv': 'YEAR,N\n2020,1\n2030,1\n' },
     /run from 2020 to 2030, but the year is 2040/,

@@ -147,17 +147,17 @@ describe.skipIf(noData)('against the reports', () => {
     const households = {
       zoneCount: 5,
       dimensions: [{ name: 'size' }, { name: 'income' }],
-      cells: counts
-        .slice(0, 16)
-        .map((count, i) => ({
-          categories: [1 + (i >> 2), [0, 35_000, 75_000, 100_000][i % 4]],
-          households: Float64Array.from(count.slice(0, 5)),
-        })),
+      cells: counts.slice(0, 16).map((count, i) => ({
+        categories: [1 + (i >> 2), [0, 35_000, 75_000, 100_000][i % 4]],
+        households: Float64Array.from(count.slice(0, 5)),
+      })),
     };
     const trips = (purpose) =>
       new RateTable(
         of(purpose).map(({ size, income, rate }) => ({ traits: { size, income }, rate })),
-      ).trips(households).trips.reduce((a, b) => a + b);
+      )
+        .trips(households)
+        .trips.reduce((a, b) => a + b);
     expect(purposes.toSpliced(4, 1).map(trips)).toEqual(
       close([434_073.7, 275_707.6, 42_504.1, 906_853.4, 950_132.3], 1),
     );
