@@ -58,7 +58,7 @@ export interface CleaningSettings {
   /** A stop on the way to or from work is ignored if it is shorter than this. */
   shortStopMinutes: number;
   /** Of two modes on one trip, the one that it is given; undefined for that of the longer leg. */
-  prevailing(a: Mode, b: Mode): Mode | undefined;
+  prevailing: (a: Mode, b: Mode) => Mode | undefined;
 }
 
 export const RULES = {

@@ -31,7 +31,7 @@ export interface Synthesised extends Population {
 
 export interface LoadedSynthesis extends Controlled {
   dimensions: string[];
-  run(seed: number, threads?: number): Synthesised;
+  run: (seed: number, threads?: number) => Synthesised;
 }
 
 function wholeTotals(
