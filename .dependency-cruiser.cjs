@@ -4,7 +4,7 @@ const forbid = (name, from, to) => ({
   from: { path: from },
   to: { path: to },
 });
-const steps = 'highway|demand|landuse|review|households|choice|survey|calibration';
+const steps = 'highway|transit|demand|landuse|review|households|choice|survey|calibration';
 
 module.exports = {
   forbidden: [

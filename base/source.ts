@@ -136,6 +136,16 @@ function unzip(path: string): Map<string, Uint8Array> {
   }
 }
 
+function zipFolder(path: string): { folder: Folder; names: string[] } {
+  const entries = unzip(path);
+  const names = [...entries.keys()];
+  const folder: Folder = {
+    names: (inside) => names.filter((n) => posix.dirname(n) === inside).map((n) => basename(n)),
+    read: (name) => Buffer.from(entries.get(name) ?? []),
+  };
+  return { folder, names };
+}
+
 function chooseDataset(path: string, names: string[], layer: string | undefined): string {
   const inside = names.map((name) => name.replace(/(\.gdb)\/.*/i, '$1'));
   const shapes = inside
@@ -178,12 +188,7 @@ export function uploadedSource(file: string, bytes: Uint8Array): Source {
 export function openSource(path: string, layer?: string): Source {
   requireExisting(path);
   if (extensionOf(path) === '.zip') {
-    const entries = unzip(path);
-    const names = [...entries.keys()];
-    const folder: Folder = {
-      names: (inside) => names.filter((n) => posix.dirname(n) === inside).map((n) => basename(n)),
-      read: (name) => Buffer.from(entries.get(name) ?? []),
-    };
+    const { folder, names } = zipFolder(path);
     const chosen = chooseDataset(path, names, layer);
     return sourceIn(folder, chosen, join(path, chosen), true);
   }
@@ -213,16 +218,21 @@ export function openFolder(
   requireExisting(path);
   const isZip = extensionOf(path) === '.zip';
   if (!isZip && (!statSync(path).isDirectory() || extensionOf(path) === '.gdb')) return undefined;
-  const names = isZip ? [...unzip(path).keys()] : readdirSync(path);
-  const find = (name: string): string | undefined =>
-    names.find((other) => nameKey(basename(other)) === name);
-  if (isZip && !find(marker)) return undefined;
+  const zip = isZip ? zipFolder(path) : undefined;
+  const names = zip?.names ?? readdirSync(path);
+  const marked = names.filter((name) => nameKey(basename(name)) === marker);
+  if (isZip && marked.length === 0) return undefined;
+  if (new Set(marked.map((name) => posix.dirname(name))).size > 1)
+    throw new InputError({
+      file: path,
+      message: `The archive holds several datasets: ${listed(marked)}.`,
+      remedy: 'Unzip it, and name one folder.',
+    });
   return (name) => {
-    const found = find(name);
-    return found === undefined
-      ? undefined
-      : isZip
-        ? openSource(path, found)
-        : openSource(join(path, found));
+    const found = names.find((other) => nameKey(basename(other)) === name);
+    if (found === undefined) return undefined;
+    return zip
+      ? sourceIn(zip.folder, found, join(path, found), true)
+      : openSource(join(path, found));
   };
 }

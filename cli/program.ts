@@ -10,6 +10,7 @@ import { addProjectCommands } from './project.js';
 import { addReviewCommands } from './review.js';
 import { addServe } from './serve.js';
 import { Terminal } from './terminal.js';
+import { addTransit } from './transit.js';
 
 const [FAILED, BAD_INPUT] = [1, 2];
 
@@ -50,6 +51,7 @@ export async function main(args: string[]): Promise<void> {
   addReviewCommands(program, terminal);
   addConvert(program, terminal);
   addHighwayCommands(program, terminal);
+  addTransit(program, terminal);
   process.on('exit', discardUnfinished);
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', () => process.exit());

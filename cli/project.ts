@@ -8,6 +8,7 @@ import type { RunLocation } from '../src/project/run-folder.js';
 import type { RunSummary } from '../src/report/summary.js';
 import { addCommand, runsOption, scenarioOption, threadsOption, wholeNumber } from './command.js';
 import type { Terminal } from './terminal.js';
+import { describeTransit } from './transit.js';
 
 function describeRun({ trips, vehicle_trips, vmt, vkt, delay, counts }: RunSummary): string[] {
   const lines = [
@@ -100,7 +101,12 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
         onProgress: terminal.progress,
       });
       const folder = join(runsFolder(project, options), summary.scenario);
-      terminal.result({ ...summary, folder }, ...describeRun(summary), `Results are in ${folder}.`);
+      terminal.result(
+        { ...summary, folder },
+        ...describeRun(summary),
+        ...(summary.transit ? describeTransit(summary.transit) : []),
+        `Results are in ${folder}.`,
+      );
     });
 
   addCommand(
@@ -111,7 +117,7 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
   )
     .requiredOption(
       '--layer <name>',
-      'links, zones, turns, households, synthesis_fit, forecast, jurisdictions, developable, allocation, totals, review or unlocated_employers',
+      'links, zones, turns, households, synthesis_fit, transit_routes, transit_segments, transit_stops, transit_lots, transit_access, forecast, jurisdictions, developable, allocation, totals, review or unlocated_employers',
     )
     .requiredOption(
       '--out <file>',

@@ -30,5 +30,6 @@ export {
   type SynthesisOptions,
   type SynthesisSummary,
 } from './project/steps/synthesize.js';
+export { transit, type TransitOptions, type TransitResult } from './project/steps/transit.js';
 export { weightSurvey, type WeightingSummary } from './project/steps/weight.js';
 export type { ForecastRunSummary, RunSummary } from './report/summary.js';

@@ -68,7 +68,8 @@ function splitQuoted(
   return { rows, numbers };
 }
 
-export function readCsv(source: Source, options: ReadOptions): Table {
+/** With `asText`, no column is taken as numbers. */
+export function readCsv(source: Source, options: ReadOptions, asText = false): Table {
   const { file } = source;
   const bytes = source.read();
   if (['504b0304', 'd0cf11e0'].includes(bytes.toString('hex', 0, 4))) {
@@ -92,7 +93,7 @@ export function readCsv(source: Source, options: ReadOptions): Table {
     ?.toString()
     .split(',')
     .map((type) => /string/i.test(type));
-  return tableFromGrid({ file, ...split(), usualDecimal, typed: false, isText }, options);
+  return tableFromGrid({ file, ...split(), usualDecimal, typed: false, isText, asText }, options);
 }
 
 function written(cell: Cell): string {

@@ -1,7 +1,7 @@
 /** Finds the table in a grid of cells from CSV or Excel: under any title, around any blank rows. */
 import { InputError } from '../../base/errors.js';
 import { parseNumber } from '../../base/numbers.js';
-import { type Cell, distinctNames, type Table } from '../../base/table.js';
+import { type Cell, distinctNames, type Table, textColumn } from '../../base/table.js';
 import { counted, listed, nameKey, quoted } from '../../base/words.js';
 import { typedColumns } from './column-types.js';
 import type { ReadOptions } from './options.js';
@@ -18,6 +18,7 @@ export interface Grid {
   typed: boolean;
   /** By column: whether it is known to be text. */
   isText?: boolean[];
+  asText?: boolean;
 }
 
 const SAMPLE_ROWS = 200;
@@ -129,7 +130,9 @@ export function tableFromGrid(whole: Grid, options: ReadOptions): Table {
   const cells = used.map((c) => body.rows.map((row) => row[c] ?? null));
   return {
     rowCount: body.rows.length,
-    columns: typedColumns(distinctNames(names), cells, { ...whole, textual }, options),
+    columns: whole.asText
+      ? distinctNames(names).map((name, c) => textColumn(name, cells[c] as string[]))
+      : typedColumns(distinctNames(names), cells, { ...whole, textual }, options),
     origin: { file, unit: 'row', numbers: Int32Array.from(body.numbers) },
   };
 }

@@ -128,16 +128,15 @@ function storedIds(zones: readonly string[]): {
   return { data: [...zones], dtype: `S${width}` };
 }
 
-export async function writeOmx(path: string, { zones, matrices }: MatrixSet): Promise<void> {
+/** The matrices may be made one by one as they are written. */
+export interface NamedMatrices {
+  zones: readonly string[];
+  matrices: Iterable<[string, Float32Array | Float64Array]>;
+}
+
+export async function writeOmx(path: string, { zones, matrices }: NamedMatrices): Promise<void> {
   const size = zones.length;
-  const bad = [...matrices.keys()].find((name) => /\/|^\.?$/.test(name));
-  if (bad !== undefined || size === 0) {
-    const message =
-      size === 0
-        ? 'There are no zones to write.'
-        : `An OMX matrix cannot be named ${quoted(bad!)}.`;
-    throw new InputError({ file: path, message, remedy: size === 0 ? undefined : 'Rename it.' });
-  }
+  if (size === 0) throw new InputError({ file: path, message: 'There are no zones to write.' });
   await replaceFile(path, async (staged) => {
     const h5 = await openFile(staged, 'w');
     try {
@@ -146,6 +145,12 @@ export async function writeOmx(path: string, { zones, matrices }: MatrixSet): Pr
       const group = h5.create_group('data');
       const layout = { shape: [size, size], chunks: [Math.min(16, size), size] };
       for (const [name, data] of matrices) {
+        if (/\/|^\.?$/.test(name))
+          throw new InputError({
+            file: path,
+            message: `An OMX matrix cannot be named ${quoted(name)}.`,
+            remedy: 'Rename it.',
+          });
         group.create_dataset({ name, data, ...layout, compression: 'gzip', compression_opts: 1 });
       }
       h5.create_group('lookup').create_dataset({

@@ -84,6 +84,8 @@ export class Network<L extends Link = Link> {
   readonly barred = new Set<RoadNode>();
   /** Junctions whose turning volumes are wanted. */
   readonly counted = new Set<RoadNode>();
+  /** By id: where the nodes lie that no road reaches, such as those of track. */
+  otherPoints = new Map<string, Position>();
   banUTurns = false;
   private readonly byId = new Map<string, RoadNode>();
   /** By junction, then by the nodes before and after it: minutes, infinite for a ban. */

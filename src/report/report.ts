@@ -9,6 +9,7 @@ import type {
   HouseholdSummary,
   ReviewRecord,
   RunSummary,
+  TransitSummary,
 } from './summary.js';
 
 const STYLE = new Markup(`
@@ -119,6 +120,23 @@ function householdSection({ method, dimensions, fit }: HouseholdSummary): Conten
   return markup`<h2>Households</h2><p>By ${method}. A number is the least of its band.</p><ul>${shares}</ul>${fits}`;
 }
 
+function transitSection(
+  { trips, modes, dates, parked_cars }: TransitSummary,
+  units: DistanceUnit,
+): Content {
+  const feeds = Object.entries(dates).map(
+    ([feed, date]) => `The service of ${feed} is that of ${date}. `,
+  );
+  return markup`<h2>Transit</h2>
+<p>${feeds}${fixed(trips.assigned)} trips were assigned, ${fixed(trips.intrazonal)} stayed within a zone and ${fixed(trips.unassigned)} had no path. ${fixed(parked_cars)} cars came to lots.</p>
+${htmlTable(modes, {
+  Mode: (row) => title(row.mode),
+  Routes: (row) => fixed(row.routes),
+  Boardings: (row) => fixed(row.boardings),
+  [`Passenger ${units}`]: (row) => fixed(row.passenger_miles / MILES_PER[units]),
+})}`;
+}
+
 function reviewSection(records: ReviewRecord[]): Content {
   const entries = records.map(
     ({ item, jurisdiction, change, left_out }) =>
@@ -203,6 +221,6 @@ ${htmlTable(summary.facilities, {
   [units === 'km' ? 'Mean km/h' : 'Mean mph']: (row) =>
     row.vht > 0 ? distance(row.vmt / row.vht, 1) : '–',
 })}
-${countsSection(summary, counted)}${summary.forecast ? forecastSection(summary.forecast) : ''}`,
+${summary.transit ? transitSection(summary.transit, units) : ''}${countsSection(summary, counted)}${summary.forecast ? forecastSection(summary.forecast) : ''}`,
   );
 }

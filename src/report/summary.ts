@@ -25,6 +25,20 @@ export interface HouseholdSummary {
   fit?: GroupFit[];
 }
 
+export interface TransitSummary {
+  /** By feed: the date whose service it gave. */
+  dates: Record<string, string>;
+  routes: number;
+  stops: number;
+  vehicle_trips: number;
+  /** People's trips. `total` is the sum of the other three. */
+  trips: { total: number; assigned: number; intrazonal: number; unassigned: number };
+  boardings: number;
+  modes: { mode: string; routes: number; boardings: number; passenger_miles: number }[];
+  /** The cars that come to lots. */
+  parked_cars: number;
+}
+
 /** A change that staff accepted in review, and whether a run used it. */
 export interface ReviewRecord {
   item: number;
@@ -95,6 +109,7 @@ export interface RunSummary {
   feedback: { loop: number; change: number }[];
   /** Where households are divided into categories. */
   household_types?: HouseholdSummary;
+  transit?: TransitSummary;
   /** Where the zones come from a forecast. */
   forecast?: ForecastSummary;
   review?: ReviewRecord[];

@@ -1,5 +1,6 @@
 /** What a cleaned survey shows of modes, trip lengths and times of day, for calibration to aim at. */
 import { columnOf, type Cell, type Table, tableOf } from '../../base/table.js';
+import { MINUTES_A_DAY } from '../core/clock.js';
 import { sum } from '../core/matrix.js';
 import type { Traits } from '../households/table.js';
 import { isInbound, MODES, type Purpose, PURPOSES, type Trip } from './cleaning.js';
@@ -10,8 +11,6 @@ export interface WeightedTrip extends Trip {
   /** Its household's. */
   traits: Traits;
 }
-
-export const MINUTES_A_DAY = 1440;
 
 export const weightOf = (trips: WeightedTrip[]): number => sum(trips.map(({ weight }) => weight));
 

@@ -184,6 +184,6 @@ test('the package exports just what it promises', () => {
     encoding: 'utf8',
   });
   expect(stdout.trim()).toBe(
-    'InputError allocateGrowth assign checkProject disaggregateHouseholds explainForecast findPath forecastProject processSurvey readLayer readMatrices readRunLayer readTable runProject skim synthesizePopulation weightSurvey writeLayer writeMatrices writeTable',
+    'InputError allocateGrowth assign checkProject disaggregateHouseholds explainForecast findPath forecastProject processSurvey readLayer readMatrices readRunLayer readTable runProject skim synthesizePopulation transit weightSurvey writeLayer writeMatrices writeTable',
   );
 });

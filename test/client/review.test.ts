@@ -81,7 +81,7 @@ test('open a round, propose 400 dwellings, preview, submit, accept, forecast, ex
   expect(page.url()).toBe(`${server.url}/review.html`);
   await clickMap(page, [0.025, 0.007]);
   await shows(page, 'Lowby grows by 1,000 people.');
-  expect(Object.keys(await colours(page))).toEqual(['5', '42']);
+  await eventually(async () => Object.keys(await colours(page))).toEqual(['5', '42']);
   await press(page, 'Add a development');
   await page.getByLabel('Size').fill('400');
   await page.getByLabel('Name', { exact: true }).fill('Weir Wharf');

@@ -28,6 +28,25 @@ land_use:
   friction_c: -0.123
   per_acre: { population: 10.5, retail_jobs: 20, other_jobs: 37 }
   density_flag: 3
+transit:
+  walk_miles: 0.5
+  transfer_miles: 0.25
+  drive_minutes: 30
+  walk_weight: 2
+  wait_weight: 2
+  drive_weight: 2
+  wait_share: 0.5
+  wait_cap: 15
+  transfer_penalty: 5
+  value_of_time: 10
+  fare_factor: 1
+  frequency_factor: 1
+  crowding: { weight: 0, power: 3, iterations: 30, tolerance: 0.005 }
+  people_a_car: 1.1
+  car_class: drive_alone
+  skim_period: am
+  reach_minutes: [30, 45, 60]
+  snap_metres: 120
 
 zone_defaults: zone_defaults.csv
 purposes: purposes.csv
@@ -41,3 +60,4 @@ facilities: facilities.csv
 area_types: area_types.csv
 speeds: speeds.csv
 job_rates: job_rates.csv
+transit_modes: transit_modes.csv

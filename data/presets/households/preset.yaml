@@ -15,9 +15,9 @@ households:
   density_radius_miles: 0.5
   walk_minutes: 10
   transit_time_coefficient: -0.025
-  # Assumed: the slides give no walking speed, nor how far a walk strays from a straight line.
-  walk_mph: 3
-  walk_circuity: 1.25
+
+# Assumed: a usual pace, and how far a walk strays from a straight line.
+walking: { mph: 3, circuity: 1.25 }
 
 # TRPC 2015 model report, chapter 3. The age of an adult is assumed.
 survey:

@@ -4,7 +4,7 @@ import { InputError } from '../../../base/errors.js';
 import { type Column, findColumn, placeOf, type Table } from '../../../base/table.js';
 import { counted, listed, suggestion } from '../../../base/words.js';
 import { IdIndex } from '../../core/ids.js';
-import { type Matrix, sum } from '../../core/matrix.js';
+import { sum } from '../../core/matrix.js';
 import type { RateTable } from '../../demand/trip-rates.js';
 import type { FitReport } from '../../households/fit-report.js';
 import {
@@ -20,7 +20,7 @@ import { zoneNumbers } from '../landuse/zone-columns.js';
 import type { LoadContext } from '../load/context.js';
 import type { Zones } from '../load/zones.js';
 import { loadDisaggregation } from './disaggregation.js';
-import { loadSurroundings } from './surroundings.js';
+import { loadSurroundings, type TravelTimes } from './surroundings.js';
 import { loadSynthesis } from './synthesis.js';
 import { incomeLevels, usedBy, vehicleTerms, withSegments } from './traits.js';
 import { rateBands, rateTables } from './trip-rates.js';
@@ -35,7 +35,7 @@ export interface Households {
   trips: Map<string, Float64Array>;
 }
 
-export type HouseholdModel = (carTimes: () => Matrix, threads?: number) => Households;
+export type HouseholdModel = (times: TravelTimes, threads?: number) => Households;
 
 interface Method {
   dimensions: string[];
@@ -217,7 +217,7 @@ export async function loadHouseholdModel(
   const flats = needs('multi_family') && multiFamilyShares(context, zones.data);
   const surroundings = isModelled && (await loadSurroundings(context, zones, network));
 
-  return (carTimes, threads) => {
+  return (times, threads) => {
     const made = method.run(threads);
     let { table } = made;
     const without = (name: string): HouseholdTable =>
@@ -232,7 +232,7 @@ export async function loadHouseholdModel(
         flats.map((share) => 1 - share),
         flats,
       ]);
-    const measures = surroundings ? surroundings(carTimes) : [];
+    const measures = surroundings ? surroundings(times) : [];
     if (isModelled) {
       table = without('vehicles');
       const columns = [

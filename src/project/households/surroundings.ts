@@ -63,15 +63,21 @@ async function loadTransitTimes(
   return times;
 }
 
-/** Returns what makes the columns, given the car times among the zones. */
+/** Among the zones. Transit's have walks and waits counted twice. */
+export interface TravelTimes {
+  car: Matrix;
+  transit?: () => Matrix;
+}
+
+/** Returns what makes the columns. */
 export async function loadSurroundings(
   context: LoadContext,
   zones: Zones,
   network: Network<RoadLink>,
-): Promise<(carTimes: () => Matrix) => Column[]> {
+): Promise<(times: TravelTimes) => Column[]> {
   const { settings, parameters } = context;
   const { list, data } = zones;
-  const given = parameters.values.households;
+  const { households: given, walking } = parameters.values;
   const own = (name: string): Float64Array | undefined =>
     findColumn(data, name) && numbersOf(data, findColumn(data, name)!);
   const transit = await loadTransitTimes(context, zones);
@@ -84,7 +90,7 @@ export async function loadSurroundings(
         'Give them shapes, or map `mixed_density` and `walk_jobs`.',
       ),
     );
-  return (carTimes) => {
+  return (times) => {
     const [jobs, households, placed] = [own('jobs')!, own('households')!, list as Placed[]];
     let circles: Circles | undefined;
     const within = (miles: number, ...columns: Float64Array[]): Float64Array[] =>
@@ -104,12 +110,13 @@ export async function loadSurroundings(
           homes,
         );
       },
-      walk_jobs: () =>
-        within((given.walk_mph * given.walk_minutes) / 60 / given.walk_circuity, jobs)[0],
-      transit_logsum: () =>
-        transit
-          ? transitLogsum(transit, carTimes(), jobs, given.transit_time_coefficient)
-          : jobs.map(() => 0),
+      walk_jobs: () => within((walking.mph * given.walk_minutes) / 60 / walking.circuity, jobs)[0],
+      transit_logsum() {
+        const minutes = transit ?? times.transit?.();
+        return minutes
+          ? transitLogsum(minutes, times.car, jobs, given.transit_time_coefficient)
+          : jobs.map(() => 0);
+      },
     };
     return MEASURES.map((name) => realColumn(name, own(name) ?? measures[name]()));
   };

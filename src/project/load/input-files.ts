@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
+import { readdirSync, statSync } from 'node:fs';
 import { isAbsolute, join, relative, sep } from 'node:path';
 import { InputError, type Warn } from '../../../base/errors.js';
-import { openSource, readBytes, type Source } from '../../../base/source.js';
+import { openFolder, openSource, readBytes, type Source } from '../../../base/source.js';
 import type { Dataset } from '../../../geo/layer.js';
 import type { ReadOptions } from '../../formats/options.js';
 import { readSource } from '../../formats/read.js';
@@ -46,7 +47,38 @@ export class InputFiles {
   }
 
   open(settings: Settings, path: Path, { file, layer }: FileSettings): Source {
-    const source = openSource(this.resolve(settings, [...path, 'file'], file), layer);
+    return this.watched(openSource(this.resolve(settings, [...path, 'file'], file), layer));
+  }
+
+  /** What opens the files of a dataset in a folder or zip; undefined if the path is no such thing. */
+  openFolder(path: string, marker: string): ((name: string) => Source | undefined) | undefined {
+    const open = openFolder(path, marker);
+    return (
+      open &&
+      ((name) => {
+        const source = open(name);
+        return source && this.watched(source);
+      })
+    );
+  }
+
+  /** The file, or those of a folder whose names pass the test. */
+  openEach(path: string, test: (name: string) => boolean): Source[] {
+    const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
+    const paths = isFolder
+      ? readdirSync(path)
+          .filter(test)
+          .sort()
+          .map((name) => join(path, name))
+      : [path];
+    return paths.map((own) => this.watched(openSource(own)));
+  }
+
+  read(settings: Settings, path: Path, spec: FileSettings): Promise<Dataset> {
+    return readSource(this.open(settings, path, spec), this.options(spec));
+  }
+
+  private watched(source: Source): Source {
     return {
       ...source,
       read: () => this.noted(source.file, source.read()),
@@ -62,10 +94,6 @@ export class InputFiles {
           ]),
         ),
     };
-  }
-
-  read(settings: Settings, path: Path, spec: FileSettings): Promise<Dataset> {
-    return readSource(this.open(settings, path, spec), this.options(spec));
   }
 
   private noted(file: string, bytes: Buffer): Buffer {

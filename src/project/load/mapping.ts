@@ -1,7 +1,7 @@
 import type { Geometry } from 'geojson';
 import { textsOf } from '../../../base/columns.js';
 import type { Place, Warn } from '../../../base/errors.js';
-import { type Column, placeOf, type Table } from '../../../base/table.js';
+import { type Column, findColumn, placeOf, type Table } from '../../../base/table.js';
 import { listed, nameKey, quoted, suggestion } from '../../../base/words.js';
 import type { Scope } from '../../core/expression/scope.js';
 import { codeKey, IdIndex } from '../../core/ids.js';
@@ -196,12 +196,21 @@ export class Mapping {
   }
 }
 
-/** Reads a table that model.yaml names. Its shapes, if it has any, are in WGS 84. */
+/**
+ * Reads a table that model.yaml names. Its shapes, if it has any, are in WGS 84. The `usual` fields need no
+ * mapping where it has a column of their name.
+ */
 export async function openMapping(
   context: TableContext,
   path: Path,
   spec: TableSettings,
+  usual: string[] = [],
 ): Promise<{ mapping: Mapping; geometries?: (Geometry | null)[] }> {
   const { scope, geometries } = await loadTable(context, path, spec);
-  return { mapping: new Mapping(context, path, spec, scope), geometries };
+  const present = usual.filter((field) => findColumn(scope.tables[0].table, field));
+  const columns = {
+    ...Object.fromEntries(present.map((field) => [field, field])),
+    ...spec.columns,
+  };
+  return { mapping: new Mapping(context, path, { ...spec, columns }, scope), geometries };
 }

@@ -17,6 +17,7 @@ import type { Parameters } from '../settings/parameter-schema.js';
 import { loadParameters } from '../settings/parameters.js';
 import { scenarioFiles, scenarioNames } from '../settings/scenarios.js';
 import { readYamlLayer, Settings } from '../settings/settings.js';
+import type { Transit } from '../transit/load.js';
 import type { LoadContext } from './context.js';
 import { type Externals, loadExternals } from './externals.js';
 import { Formula } from './formula.js';
@@ -47,6 +48,7 @@ export interface Project {
   valuesOfTime: Float64Array[];
   /** If the model has households by category, or trip rates that need them. */
   households?: HouseholdModel;
+  transit?: Transit;
   generate: Generator;
   backdrop: Map<string, Layer>;
   /** Accepted in review. The zones have their corrections already, but for the `uncorrected`. */
@@ -187,6 +189,11 @@ export async function loadProject(
     compiled,
     network.centroids.map(({ zone }) => zone),
   );
+  const transit =
+    model.transit &&
+    (await problems.attempt(async () =>
+      (await import('../transit/load.js')).loadTransit(context, zones, network, compiled),
+    ));
   if (!generate || !valuesOfTime || problems.errors.length > 0) return undefined;
   const name = model.name ?? basename(resolve(folder));
   return {
@@ -203,6 +210,7 @@ export async function loadProject(
     selections,
     valuesOfTime,
     households,
+    transit,
     generate,
     backdrop,
     changes,

@@ -111,6 +111,7 @@ async function endsById(
   lines: (Position[] | undefined)[],
 ): Promise<Ends | undefined> {
   const points = await context.problems.attempt(() => loadNodePoints(context));
+  if (points) network.otherPoints = points;
   const [from, to] = ['from', 'to'].map((field) => {
     const ids = mapping.ids(field);
     const unknown =

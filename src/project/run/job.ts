@@ -5,9 +5,9 @@ import { InputError, type Problem, Problems, type Warn } from '../../../base/err
 import { replaceFolder } from '../../../base/output.js';
 import { VERSION } from '../../../base/package.js';
 import type { Layer } from '../../../geo/layer.js';
-import type { MatrixSet } from '../../core/matrix.js';
 import type { OnProgress } from '../../core/progress.js';
-import { writeLayer, writeMatrices } from '../../formats/write.js';
+import type { NamedMatrices } from '../../formats/omx.js';
+import { writeLayer } from '../../formats/write.js';
 import type { Project } from '../load/project.js';
 import { type Manifest, RUN_FORMAT, type RunLocation } from '../run-folder.js';
 
@@ -23,7 +23,7 @@ export interface Results {
   kind: Manifest['kind'];
   layers: [string, Layer][];
   /** By file name. */
-  matrices?: Record<string, MatrixSet>;
+  matrices?: Record<string, NamedMatrices>;
   texts?: Record<string, string>;
   review?: Manifest['review'];
   summary: object;
@@ -72,7 +72,7 @@ export class Job {
     await replaceFolder(target, async (staging) => {
       for (const [name, layer] of all) await writeLayer(join(staging, `${name}.fgb`), layer);
       for (const [name, set] of Object.entries(matrices))
-        await writeMatrices(join(staging, name), set);
+        await (await import('../../formats/omx.js')).writeOmx(join(staging, name), set);
       const manifest: Manifest = {
         ...{
           format: RUN_FORMAT,

@@ -28,6 +28,8 @@ export interface LoadedLink extends RoadLink {
   classVolumes: number[];
   /** By selection: vehicles a day. */
   selected: number[];
+  /** Transit vehicles a day. */
+  buses?: number;
 }
 
 /** The links in the network's own order, with what each period put on them. */
@@ -45,6 +47,7 @@ export function loadedLinks(
       ...link,
       volume: sum(volumes),
       volumes,
+      buses: project.transit?.vehicles[arc],
       times: periods.map(({ times }) => times[arc]),
       ratios: link.conditions.map(({ capacity, preload }, p) =>
         capacity < Infinity ? (periods[p].flows[arc] + preload) / (capacity * hours[p]) : NaN,
@@ -137,6 +140,7 @@ export function linksLayer({ parameters, model }: Project, links: LoadedLink[]):
           real('grade_length', (link) => link.gradeMiles / miles),
         ]
       : []),
+    ...(model.transit ? [real('buses', (link) => link.buses!)] : []),
     ...Object.keys(model.outputs.select).map((name, s) =>
       real(`select_${name}`, (link) => link.selected[s]),
     ),

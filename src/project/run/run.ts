@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { InputError } from '../../../base/errors.js';
 import type { Layer } from '../../../geo/layer.js';
 import type { Matrix, MatrixSet } from '../../core/matrix.js';
+import { once } from '../../core/once.js';
 import { MILES_PER } from '../../core/units.js';
 import { runReport } from '../../report/report.js';
 import type { RunSummary } from '../../report/summary.js';
@@ -68,16 +69,27 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
 
   const highway = new Highway(project, threads);
   const skims = await job.step('Finding paths', () => highway.skims());
+  const transit =
+    project.transit && new (await import('./transit.js')).TransitModel(project, threads);
+  const clear = once(() => ({ carTimes: amongZones(project, skims.time) }));
   const households =
     project.households &&
     (await job.step('Dividing households', () =>
-      project.households!(() => amongZones(project, skims.time), threads),
+      project.households!(
+        { car: clear().carTimes, transit: transit && (() => transit.weightedTimes(clear())) },
+        threads,
+      ),
     ));
   const generated = project.generate(households?.trips ?? new Map<string, Float64Array>());
   problems.throwIfAny();
   const demand = await job.step('Distributing trips', () =>
     runDemand(project, generated, skims, problems.warn, onProgress),
   );
+  const plans =
+    transit &&
+    (await job.step('Choosing lots', () =>
+      project.transit!.trips.map((trips, p) => transit.plan(p, trips, clear(), demand.vehicles[p])),
+    ));
   const periods: PeriodResult[] = [];
   for (const [p, period] of Object.keys(project.parameters.periods).entries()) {
     periods.push(
@@ -87,25 +99,42 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
     );
   }
 
+  const zones = zonesLayer(project, demand.purposes);
+  const riders =
+    transit &&
+    (await job.step('Loading transit', () => {
+      const traffic = { ...clear(), times: periods.map(({ times }) => times) };
+      return transit.output(
+        plans!.map((plan, p) => transit.load(p, plan, traffic)),
+        traffic,
+        zones,
+        problems.warn,
+      );
+    }));
   const links = loadedLinks(project, highway, periods);
   const summary = {
     ...summarise(project, demand, periods, links, job.warnings(project)),
     household_types: households && summariseHouseholds(households),
+    transit: riders?.summary,
     forecast: made?.summary,
     review: prepared.review,
   };
-  const zones = zonesLayer(project, demand.purposes);
   const layers: [string, Layer][] = [
     ['links', linksLayer(project, links)],
     ['zones', zones],
     ...(households ? householdLayers(households, zones) : []),
+    ...(riders?.layers ?? []),
   ];
   if (project.model.outputs.junctions) layers.push(['turns', turnsLayer(project, periods)]);
   await job.write(target, project, {
     kind: 'travel',
     layers: [...layers, ...(made?.layers() ?? [])],
     review: stampOf(made ? prepared.project.changes : baseYearChanges(project.changes)),
-    matrices: matricesOf(project, skims, demand, highway),
+    matrices: {
+      ...matricesOf(project, skims, demand, highway),
+      ...(riders &&
+        project.model.outputs.transit_skims?.length !== 0 && { 'transit_skims.omx': riders.skims }),
+    },
     summary,
     report: runReport(
       summary,

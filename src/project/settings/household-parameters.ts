@@ -56,9 +56,8 @@ export const householdParameterShape = {
     density_radius_miles: positive,
     walk_minutes: positive,
     transit_time_coefficient: z.number().max(0),
-    walk_mph: positive,
-    walk_circuity: z.number().min(1),
   }),
+  walking: group({ mph: positive, circuity: z.number().min(1) }),
   survey: group({
     least_records: z.int().min(0),
     short_stop_minutes: notNegative,

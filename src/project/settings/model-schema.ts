@@ -8,6 +8,7 @@ import {
 import { baseYearShape, landUseSchema } from './land-use-schema.js';
 import { expression, group, identifier, oneOrMore, word } from './schema-parts.js';
 import { codes, fileShape, filter, lookupsSchema, optional, tableShape } from './table-schema.js';
+import { transitSchema } from './transit-schema.js';
 
 export const MODEL_FORMAT = 1;
 
@@ -144,6 +145,7 @@ export const modelSchema = group({
       matrix: word.optional(),
     }).optional(),
   }).optional(),
+  transit: transitSchema.optional(),
   lookups: lookupsSchema,
   outputs: group({
     select: z
@@ -151,6 +153,10 @@ export const modelSchema = group({
       .default({})
       .describe('Each name with its query, such as link(12)'),
     junctions: oneOrMore(word).optional().describe('Nodes at which to count turns'),
+    transit_skims: z
+      .array(z.string())
+      .optional()
+      .describe('The periods to write; the default is `transit.skim_period`'),
   }).prefault({}),
   map: group({
     drive_on: z.enum(['right', 'left']).default('right'),

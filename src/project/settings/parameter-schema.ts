@@ -4,6 +4,7 @@ import { METHODS } from '../../highway/assignment.js';
 import { CURVES } from '../../network/network.js';
 import { HOUSEHOLD_TABLE_KEYS, householdParameterShape } from './household-parameters.js';
 import { expression, group, named, notNegative, positive, share, source } from './schema-parts.js';
+import { transitParameterShape } from './transit-schema.js';
 
 /** In a purpose's formulas: the trips that its rate table gives the zone's households. */
 export const HOUSEHOLD_TRIPS = 'household_trips';
@@ -27,11 +28,13 @@ export const TABLE_KEYS: Record<string, string[]> = {
   area_types: ['area_type'],
   speeds: ['facility', 'area_type'],
   job_rates: ['use'],
+  transit_modes: ['mode'],
   ...HOUSEHOLD_TABLE_KEYS,
 };
 
 export const parameterSchema = group({
   ...householdParameterShape,
+  ...transitParameterShape,
   defaults: group({ facility: z.string(), area_type: z.string(), truck_share: share }),
   density: group({ activity: expression, radius_miles: notNegative }),
   intrazonal: group({ neighbours: z.int().min(1), factor: notNegative }),
@@ -70,7 +73,14 @@ export const parameterSchema = group({
       source,
     }),
   ),
-  periods: named(group({ label: expression, capacity_hours: positive.max(24), source })),
+  periods: named(
+    group({
+      label: expression,
+      hours: z.string().optional(),
+      capacity_hours: positive.max(24),
+      source,
+    }),
+  ),
   time_of_day: named(named(group({ outbound: share, inbound: share, source }))),
   classes: named(
     group({

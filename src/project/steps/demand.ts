@@ -120,7 +120,7 @@ export interface Demand {
 }
 
 export async function readDemand(
-  { demand, mapping, warn, decimal }: DemandOptions,
+  { demand, mapping, warn, decimal }: Omit<DemandOptions, 'network'>,
   specs: ClassSpec[],
 ): Promise<Demand> {
   const source = typeof demand === 'string' ? openSource(demand) : undefined;

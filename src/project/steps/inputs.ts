@@ -1,7 +1,7 @@
 /** What `assign`, `skim` and `path` share: a network, its turns, its zones and its costs. */
 import { requireColumn, rowsWhere, textsOf } from '../../../base/columns.js';
 import { InputError, type Place, Problems, type Warn } from '../../../base/errors.js';
-import { findColumn, placeOf, realColumn } from '../../../base/table.js';
+import { type Column, findColumn, placeOf, realColumn, type Table } from '../../../base/table.js';
 import { evaluate } from '../../core/expression/evaluate.js';
 import { ExpressionError } from '../../core/expression/parse.js';
 import { idKey, IdIndex } from '../../core/ids.js';
@@ -63,22 +63,42 @@ export function setZones(
   for (const { node, through } of zones ?? []) if (!through) network.barred.add(network.node(node));
 }
 
-export async function readZoneList(
-  path: string,
-  { warn, decimal }: NetworkOptions,
-): Promise<{ ids: string[]; place: (zone: number) => Place }> {
-  const table = await readTable(path, { warn, decimal });
-  const ids = textsOf(requireColumn(table, 'zone', 'zone_id', 'taz')).map((id) => id ?? '(empty)');
-  const problems = new Problems();
-  problems.each(new IdIndex(ids).repeats, (row) => ({
+/** By row: the zones' ids, each once. */
+export function zoneIdsOf(
+  table: Table,
+  column: Column = requireColumn(table, 'zone', 'zone_id', 'taz'),
+): string[] {
+  const [ids, problems] = [textsOf(column), new Problems()];
+  problems.each(
+    rowsWhere(ids.length, (row) => ids[row] === null),
+    (row) => ({
+      ...placeOf(table, row),
+      message: 'The zone is empty.',
+      remedy: 'Fill it in, or remove the row.',
+    }),
+  );
+  problems.throwIfAny();
+  problems.each(new IdIndex(ids as string[]).repeats, (row) => ({
     ...placeOf(table, row),
     message: `Zone ${ids[row]} is a duplicate.`,
     remedy: 'List each once.',
   }));
   if (ids.length === 0)
-    problems.error({ file: path, message: 'It lists no zones.', remedy: 'Add a row for each.' });
+    problems.error({
+      file: table.origin?.file,
+      message: 'It lists no zones.',
+      remedy: 'Add a row for each.',
+    });
   problems.throwIfAny();
-  return { ids, place: (zone) => placeOf(table, zone) };
+  return ids as string[];
+}
+
+export async function readZoneList(
+  path: string,
+  { warn, decimal }: NetworkOptions,
+): Promise<{ ids: string[]; place: (zone: number) => Place }> {
+  const table = await readTable(path, { warn, decimal });
+  return { ids: zoneIdsOf(table), place: (zone) => placeOf(table, zone) };
 }
 
 /** Adds the turns and compiles the network. Its zones must be set. */

@@ -13,7 +13,7 @@ import {
   type Traveller,
   type Trip,
 } from '../../survey/cleaning.js';
-import { MINUTES_A_DAY } from '../../survey/observed.js';
+import { MINUTES_A_DAY } from '../../core/clock.js';
 import { USUAL_BANDS } from '../households/sample.js';
 import type { StepContext } from '../load/context.js';
 import { type Mapping, openMapping } from '../load/mapping.js';

@@ -14,8 +14,16 @@ const ends = (productions, attractions) => ({
 const rounded = (values) => [...values].map((value) => +value.toFixed(4));
 
 test('attractions are scaled to productions, and non-home trips start at them', () => {
-  expect(balanceTripEnds(ends([30, 10], [1, 4]), false)).toEqual(ends([30, 10], [8, 32]));
-  expect(balanceTripEnds(ends([30, 10], [1, 4]), true)).toEqual(ends([8, 32], [8, 32]));
+  expect(balanceTripEnds(ends([30, 10], [1, 4]), false)).toEqual({
+    ...ends([30, 10], [8, 32]),
+    ratio: 8,
+    barren: [],
+  });
+  expect(balanceTripEnds(ends([30, 10], [1, 4]), true)).toEqual({
+    ...ends([8, 32], [8, 32]),
+    ratio: 8,
+    barren: [],
+  });
 });
 
 test('gravity matches a two-zone case solved by hand', () => {

@@ -1,0 +1,142 @@
+/** Cube's transit line files, of Public Transport or TRNBUILD: LINE statements of keywords and node lists. */
+import { InputError, type Place, type Warn } from '../../base/errors.js';
+import type { Source } from '../../base/source.js';
+import { decodeText } from '../../base/text.js';
+import { listed, quoted } from '../../base/words.js';
+
+export interface CubeNode {
+  id: string;
+  stops: boolean;
+  place: Place;
+  /** The keywords that follow it. */
+  values: Map<string, number>;
+}
+
+export interface CubeLine {
+  place: Place;
+  texts: Map<string, string>;
+  flags: Map<string, boolean>;
+  /** By keyword and period, as "HEADWAY 1". */
+  numbers: Map<string, number>;
+  nodes: CubeNode[];
+}
+
+const TEXTS = ['NAME', 'LONGNAME', 'SHORTNAME', 'MODE', 'OPERATOR', 'OWNER', 'FARESYSTEM'];
+const FLAGS = ['ONEWAY', 'CIRCULAR', 'ALLSTOPS'];
+const NUMBERS = ['HEADWAY', 'HEADWAY_R', 'RUNTIME', 'TIMEFAC', 'XYSPEED'];
+const AT_NODES = [
+  'ACCESS',
+  'ACCESS_C',
+  'DELAY',
+  'DELAY_C',
+  'DWELL',
+  'DWELL_C',
+  'NNTIME',
+  'RT',
+  'SPEED',
+  'TF',
+];
+const SYNONYMS: Partial<Record<string, string>> = { NODES: 'N', FREQ: 'HEADWAY', XYSPD: 'XYSPEED' };
+/** They change no result. */
+const DECORATIVE = /^(COLOR|USER[AN]\d|ON|OFF|VOL)$/;
+
+const TOKEN =
+  /(?<space>[\s,\x1a]+|;.*|\/\*[^]*?\*\/)|(?<key>[a-z_]\w*)\s*(?:\[\s*(?<index>\d+)\s*\]\s*)?=|"(?<double>[^"\n]*)"|'(?<single>[^'\n]*)'|(?<bare>[^\s,;="'\x1a]+)/iy;
+
+interface Entry {
+  key: string;
+  index?: number;
+  place: Place;
+  values: { text: string; place: Place }[];
+}
+
+/** Each LINE's keywords with their values. */
+function statementsIn(text: string, file: string): { place: Place; entries: Entry[] }[] {
+  const statements: ReturnType<typeof statementsIn> = [];
+  for (let [at, row] = [0, 1]; at < text.length; at = TOKEN.lastIndex) {
+    TOKEN.lastIndex = at;
+    const [match, place] = [TOKEN.exec(text), { file, at: `row ${row}` }];
+    const { space, key, index, double, single, bare } = (match?.groups ?? {}) as Partial<
+      Record<string, string>
+    >;
+    const [entries, entry] = [statements.at(-1)?.entries, statements.at(-1)?.entries.at(-1)];
+    row += match ? match[0].split('\n').length - 1 : 0;
+    if (space !== undefined) continue;
+    if (bare?.toUpperCase() === 'LINE' && entry?.values.length !== 0)
+      statements.push({ place, entries: [] });
+    else if (key && entries) {
+      const name = SYNONYMS[key.toUpperCase()] ?? key.toUpperCase();
+      entries.push({
+        key: name,
+        index: index === undefined ? undefined : Number(index),
+        place,
+        values: [],
+      });
+    } else if (match && entry)
+      entry.values.push({ text: (double ?? single ?? bare!).trim(), place });
+    else
+      throw new InputError({
+        ...place,
+        message: `${quoted(text.slice(at, at + 40).split('\n')[0])} cannot be read as part of a line.`,
+        remedy:
+          'A line is written as LINE NAME="1", MODE=1, HEADWAY[1]=30, N=10, -11, 12. Check its quotes.',
+      });
+  }
+  return statements;
+}
+
+function lineOf(place: Place, entries: Entry[], unknown: Set<string>): CubeLine {
+  const line: CubeLine = {
+    place,
+    texts: new Map(),
+    flags: new Map(),
+    numbers: new Map(),
+    nodes: [],
+  };
+  for (const { key, index = 1, values, place: own } of entries) {
+    const refusal = ({ text, place: at }: Entry['values'][number], remedy: string): InputError =>
+      new InputError({ ...at, message: `${key} has the value ${quoted(text)}.`, remedy });
+    const number = (value: Entry['values'][number]): number => {
+      if (/^\+?(\d{1,9}\.?\d*|\.\d+)$/.test(value.text)) return Number(value.text);
+      throw refusal(value, 'It must be a number, 0 or more.');
+    };
+    const addNodes = (some: Entry['values']): void => {
+      for (const value of some) {
+        const [, sign, id] = /^([+-]?)0*([1-9]\d*)$/.exec(value.text) ?? [];
+        if (!id)
+          throw refusal(value, 'A node is a whole number, with a minus if the line does not stop.');
+        line.nodes.push({ id, stops: sign !== '-', place: value.place, values: new Map() });
+      }
+    };
+    if (values.length === 0)
+      throw new InputError({ ...own, message: `${key} has no value.`, remedy: 'Give it one.' });
+    const isKnown = [TEXTS, FLAGS].some((keys) => keys.includes(key));
+    if (isKnown && values.length > 1)
+      throw refusal(values[1], 'It takes one. Put a name with spaces in quotes.');
+    if (key === 'N') addNodes(values);
+    else if (TEXTS.includes(key)) line.texts.set(key, values[0].text);
+    else if (FLAGS.includes(key)) {
+      if (!/^(t(rue)?|f(alse)?|y(es)?|no?|0|1)$/i.test(values[0].text))
+        throw refusal(values[0], 'It must be T or F.');
+      line.flags.set(key, /^[ty1]/i.test(values[0].text));
+    } else if (AT_NODES.includes(key) && line.nodes.length > 0) {
+      line.nodes.at(-1)!.values.set(key, number(values[0]));
+      addNodes(values.slice(1));
+    } else if (NUMBERS.includes(key))
+      values.forEach((value, i) => line.numbers.set(`${key} ${index + i}`, number(value)));
+    else if (!DECORATIVE.test(key)) unknown.add(key);
+  }
+  return line;
+}
+
+export function readCubeLines(source: Source, warn?: Warn): CubeLine[] {
+  const { file } = source;
+  const unknown = new Set<string>();
+  const text = decodeText(source.read(), file, { warn });
+  const lines = statementsIn(text, file).map(({ place, entries }) =>
+    lineOf(place, entries, unknown),
+  );
+  if (unknown.size > 0)
+    warn?.({ file, message: `These keywords were not used: ${listed([...unknown])}.` });
+  return lines;
+}
