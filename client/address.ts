@@ -16,6 +16,9 @@ export interface Choices {
   by: string;
   category: string;
   count: string;
+  /** For transit: one route, and a column of its access to shade the zones by. */
+  route: string;
+  reach: string;
   /** "links/12" or "zones/3". */
   selected: string;
 }
@@ -34,6 +37,8 @@ const DEFAULTS: Choices = {
   by: '',
   category: '',
   count: '',
+  route: '',
+  reach: '',
   selected: '',
 };
 const KEYS = Object.keys(DEFAULTS) as (keyof Choices)[];

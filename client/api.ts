@@ -55,6 +55,12 @@ export interface RunInfo {
     name: string;
     warnings: unknown[];
     forecast?: ForecastSummary;
+    transit?: {
+      routes: number;
+      boardings: number;
+      parked_cars: number;
+      trips: { assigned: number };
+    };
     household_types?: { dimensions: Dimension[] };
   };
 }

@@ -15,6 +15,11 @@ const TILE_FIELDS = new Map([
   ['forecast', ['zone', 'jurisdiction']],
   ['developable', ['zone', 'code']],
   ['jurisdictions', ['jurisdiction']],
+  ['transit_routes', ['route_id', 'name', 'mode', 'colour']],
+  ['transit_segments', ['route_id', 'direction', 'order', 'colour', 'length']],
+  ['transit_stops', ['stop_id', 'name']],
+  ['transit_lots', ['lot_id', 'name']],
+  ['transit_access', ['zone']],
 ]);
 
 /** One finished run, with its layers read as they are first asked for. */

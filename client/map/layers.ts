@@ -6,6 +6,8 @@ import type {
   StyleSpecification,
 } from 'maplibre-gl';
 import type { LayerInfo, RunInfo } from '../api.js';
+import { byZoom, INK, isSelected, state } from './expressions.js';
+import { TRANSIT_SOURCES, transitLayers } from './transit-layers.js';
 
 /** What a map is drawn from: a run, or one jurisdiction's part of a frozen forecast. */
 export interface MapSource
@@ -21,27 +23,17 @@ export interface MapSource
 
 export const SKETCH = '#b0186b';
 
-const INK = '#1d2a33';
 const WATER = '#bcd6e2';
-const DRAWN = ['zones', 'links', 'water', 'places', 'developable', 'jurisdictions'];
-const REFERENCE_ZOOM = 11;
-const ZOOMS = [4, 7, 9, 10, 11, 12, 13, 14, 15, 16, 18, 22];
+const DRAWN = [
+  'zones',
+  'links',
+  'water',
+  'places',
+  'developable',
+  'jurisdictions',
+  ...TRANSIT_SOURCES,
+];
 
-/** How much wider a band is at this zoom than at the reference zoom. */
-export function bandScale(zoom: number): number {
-  return 2 ** (0.42 * (Math.min(zoom, 16) - REFERENCE_ZOOM));
-}
-
-function byZoom(value: (scale: number) => Expression | number): Expression {
-  return [
-    'interpolate',
-    ['linear'],
-    ['zoom'],
-    ...ZOOMS.flatMap((zoom) => [zoom, value(bandScale(zoom))]),
-  ] as Expression;
-}
-
-const state = (name: string): Expression => ['feature-state', name];
 const width: Expression = ['number', state('width'), -1];
 const hasBand: Expression = ['>=', width, 0];
 const band = (scale: number): Expression => [
@@ -49,7 +41,6 @@ const band = (scale: number): Expression => [
   ['*', width, scale],
   Math.min(0.55 * scale, 1.2),
 ];
-const isSelected: Expression = ['boolean', state('selected'), false];
 const isA = (type: string): Expression => ['in', type, ['geometry-type']];
 
 /** Road layers hide connectors unless asked. */
@@ -351,6 +342,9 @@ export function mapStyle(run: MapSource): StyleSpecification {
           'line-width': ['case', ['all', isSelected, ['to-boolean', state('colour')]], 2.5, 0],
         },
       },
+      ...(run.layers.transit_segments
+        ? transitLayers(run.drive_on === 'left' ? -1 : 1, Boolean(run.layers.transit_lots))
+        : []),
       ...sketchLayers(),
       ...labelLayers(run),
       ...(run.layers.jurisdictions ? jurisdictionLayers() : []),

@@ -2,7 +2,7 @@
 import type { Feature, Point, Position } from 'geojson';
 import type { Map as MapLibre, MapGeoJSONFeature } from 'maplibre-gl';
 import type { Theme } from '../views/theme.js';
-import { bandScale } from './layers.js';
+import { bandScale } from './expressions.js';
 
 interface Spot {
   x: number;
@@ -81,7 +81,10 @@ export function valueLabels(map: MapLibre, theme: Theme, side: number): Feature<
 /** The feature at a spot, as "layer/id". Of a road's two directions, the one on that side wins. */
 export function featureAt(map: MapLibre, { x, y }: Spot, theme: Theme, side: number): string {
   const miss = (feature: MapGeoJSONFeature): number => {
-    const width = theme.widths?.[Number(feature.id)] ?? null;
+    const segment = theme.transit?.segments[Number(feature.id)];
+    const width = segment
+      ? segment.width + 2 * segment.offset
+      : (theme.widths?.[Number(feature.id)] ?? null);
     const reach = (side * Math.max((width ?? 0) * bandScale(map.getZoom()), 1)) / 2;
     const distances = segmentsOf(map, feature).map(({ a, b, length }) => {
       const [dx, dy] = [(b.x - a.x) / (length || 1), (b.y - a.y) / (length || 1)];
@@ -94,12 +97,20 @@ export function featureAt(map: MapLibre, { x, y }: Spot, theme: Theme, side: num
     [x - CLICK_PIXELS, y - CLICK_PIXELS],
     [x + CLICK_PIXELS, y + CLICK_PIXELS],
   ];
-  const links =
-    theme.layer === 'links' ? map.queryRenderedFeatures(box, { layers: ['bands', 'roads'] }) : [];
+  const points =
+    theme.transit && theme.layer === 'links'
+      ? ['transit_lots', 'transit_stops'].filter((id) => map.getLayer(id))
+      : [];
+  const point = map
+    .queryRenderedFeatures([x, y], { layers: points })
+    .find(({ state }) => points.length > 0 && state.radius !== 0);
+  if (point) return `${point.source}/${point.id}`;
+  const lines = theme.transit ? ['transit_segments'] : ['bands', 'roads'];
+  const links = theme.layer === 'links' ? map.queryRenderedFeatures(box, { layers: lines }) : [];
   const [link] = links
     .map((feature) => ({ id: feature.id, miss: miss(feature) }))
     .sort((a, b) => a.miss - b.miss);
-  if (link) return `links/${link.id}`;
+  if (link) return `${theme.transit ? lines[0] : 'links'}/${link.id}`;
   const [zone] = map.queryRenderedFeatures([x, y], { layers: ['zones', 'zone-points'] });
   return zone ? `zones/${zone.id}` : '';
 }

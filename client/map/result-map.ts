@@ -112,17 +112,19 @@ export class ResultMap {
       id,
     });
     const mark = (feature: string, on: boolean): void => {
-      const [, layer, id] = /^(links|zones)\/(\d+)$/.exec(feature) ?? [];
-      if (layer) map.setFeatureState(target(layer, Number(id)), { selected: on });
+      const [, layer, id] = /^(\w+)\/(\d+)$/.exec(feature) ?? [];
+      if (layer && map.getSource(layer)?.type === 'vector')
+        map.setFeatureState(target(layer, Number(id)), { selected: on });
     };
     if (theme !== applied.theme) {
-      if (applied.theme && applied.theme.layer !== theme?.layer)
+      if (applied.theme && (applied.theme.layer !== theme?.layer || theme.transit))
         map.removeFeatureState(target(applied.theme.layer));
       theme?.colours.forEach((colour, id) =>
         map.setFeatureState(target(theme.layer, id), { colour, width: theme.widths?.[id] ?? -1 }),
       );
       map.setPaintProperty('roads', 'line-opacity', theme?.layer === 'zones' ? 0.45 : 1);
       this.showLandUse(theme);
+      this.showTransit(theme?.transit);
     }
     for (const layer of ROAD_LAYERS) map.setFilter(layer, connectors ? null : WITHOUT_CONNECTORS);
     if (wanted.sketch && wanted.sketch !== applied.sketch)
@@ -131,6 +133,16 @@ export class ResultMap {
     mark(selected, true);
     this.applied = wanted;
     this.labelled = '';
+  }
+
+  private showTransit(transit: Theme['transit']): void {
+    const { map } = this;
+    for (const id of map.getLayersOrder().filter((layer) => layer.startsWith('transit_')))
+      map.setLayoutProperty(id, 'visibility', transit ? 'visible' : 'none');
+    const set = (source: string, id: number, state: object): void =>
+      void map.setFeatureState({ source, sourceLayer: source, id }, state);
+    transit?.segments.forEach((segment, id) => set('transit_segments', id, segment));
+    transit?.radii.forEach((radius, id) => set('transit_stops', id, { radius }));
   }
 
   private showLandUse(theme?: Theme): void {

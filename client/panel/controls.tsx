@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Choices } from '../address.js';
+import type { Choices, Choose } from '../address.js';
 import { type RunInfo, runPath } from '../api.js';
 import { titled } from '../format.js';
 import { hasToken } from '../session.js';
@@ -67,6 +67,39 @@ export function Figures({ figures }: { figures: Record<string, string> }): JSX.E
   );
 }
 
+export function Facts({ facts }: { facts: [string, string][] }): JSX.Element {
+  return (
+    <dl class="facts">
+      {facts.map(([name, value]) => (
+        <div key={name}>
+          <dt>{name}</dt>
+          <dd>{value}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+export function PeriodSelect({
+  run,
+  choices,
+  choose,
+}: {
+  run: RunInfo;
+  choices: Choices;
+  choose: Choose;
+}): JSX.Element {
+  const options = run.summary.periods.map(({ period, label }): [string, string] => [period, label]);
+  return (
+    <Select
+      label="Period"
+      options={[['', 'All day'], ...options]}
+      value={choices.period}
+      onChange={(period) => choose({ period })}
+    />
+  );
+}
+
 const FORMATS: Options = [
   ['gpkg', 'GeoPackage'],
   ['zip', 'Shapefile'],
@@ -75,6 +108,12 @@ const FORMATS: Options = [
   ['csv', 'CSV'],
   ['xlsx', 'Excel'],
 ];
+
+/** By view, where they are not the roads and zones. */
+const DOWNLOADS: Partial<Record<string, string[]>> = {
+  households: ['households'],
+  transit: ['routes', 'segments', 'stops', 'lots', 'access'].map((name) => `transit_${name}`),
+};
 
 export function Downloads({ run, choices }: { run: RunInfo; choices: Choices }): JSX.Element {
   const [wanted, setFormat] = useState('gpkg');
@@ -85,9 +124,7 @@ export function Downloads({ run, choices }: { run: RunInfo; choices: Choices }):
       : FORMATS;
   const format = formats.some(([name]) => name === wanted) ? wanted : 'gpkg';
   const layers = !land
-    ? choices.view === 'households'
-      ? ['households']
-      : ['links', 'zones', 'turns']
+    ? (DOWNLOADS[choices.view] ?? ['links', 'zones', 'turns'])
     : format === 'tif'
       ? ['forecast']
       : ['forecast', 'jurisdictions', 'developable'];
@@ -107,7 +144,7 @@ export function Downloads({ run, choices }: { run: RunInfo; choices: Choices }):
               path={runPath(run.name, 'layers', `${layer}.${format}`) + query}
               label={`Download ${layer}`}
             >
-              ↓ {titled(layer)}
+              ↓ {titled(layer.replace('transit_', ''))}
             </FileLink>
           ))}
       </div>

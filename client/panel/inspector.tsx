@@ -12,26 +12,14 @@ import {
 import { formatted, signed, titled } from '../format.js';
 import { zoneColumnTitle } from '../views/zones.js';
 import { Bars } from './charts.js';
-import { Figures } from './controls.js';
+import { Facts, Figures } from './controls.js';
 import { ZoneHouseholds } from './households.js';
 import { ZoneStory } from './land-use.js';
+import { TRANSIT_DETAILS } from './transit.js';
 
 interface DetailProps {
   run: RunInfo;
   feature: Picked;
-}
-
-function Facts({ facts }: { facts: [string, string][] }): JSX.Element {
-  return (
-    <dl class="facts">
-      {facts.map(([name, value]) => (
-        <div key={name}>
-          <dt>{name}</dt>
-          <dd>{value}</dd>
-        </div>
-      ))}
-    </dl>
-  );
 }
 
 function heading({ geometry }: Picked): string {
@@ -134,6 +122,12 @@ function ZoneDetails({ run, feature }: DetailProps): JSX.Element {
   );
 }
 
+/** By view: the layer that describes a zone. */
+const ZONE_LAYERS: Partial<Record<string, string>> = {
+  households: 'households',
+  transit: 'transit_access',
+};
+
 export function Inspector({
   run,
   choices,
@@ -145,9 +139,9 @@ export function Inspector({
 }): JSX.Element {
   const [layer, id] = choices.selected.split('/');
   const explains = choices.view === 'land' && layer === 'zones';
-  const divides = choices.view === 'households' && layer === 'zones';
+  const source = (layer === 'zones' && ZONE_LAYERS[choices.view]) || layer;
   const { value, error, loading } = useLoaded(
-    `${run.name}/${choices.selected}/${explains}/${divides}`,
+    `${run.name}/${choices.selected}/${explains}/${source}`,
     async () => {
       if (explains) {
         const story = await fetchJson<Explanation>(
@@ -155,10 +149,10 @@ export function Inspector({
         );
         return (latest: Choices) => <ZoneStory run={run} choices={latest} story={story} />;
       }
-      const Details = layer === 'links' ? LinkDetails : divides ? ZoneHouseholds : ZoneDetails;
-      const feature = await fetchJson<Picked>(
-        runPath(run.name, 'layers', divides ? 'households' : layer, 'features', id),
-      );
+      const Details =
+        { links: LinkDetails, households: ZoneHouseholds, ...TRANSIT_DETAILS }[source] ??
+        ZoneDetails;
+      const feature = await fetchJson<Picked>(runPath(run.name, 'layers', source, 'features', id));
       return () => <Details run={run} feature={feature} />;
     },
   );

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { formatted } from '../format.js';
-import { bandScale } from '../map/layers.js';
+import { bandScale } from '../map/expressions.js';
 import type { Theme } from '../views/theme.js';
 
 /** Three round volumes up to the largest. */
@@ -11,11 +11,11 @@ function samples(largest: number): number[] {
 }
 
 export function Legend({ theme, zoom }: { theme: Theme; zoom: number }): JSX.Element {
-  const { title, swatches, bands } = theme.legend;
+  const { title, swatches, bands, circles } = theme.legend;
   return (
     <section class="legend" aria-label="Legend">
       <h2>{title}</h2>
-      <ul class={theme.layer}>
+      <ul class={theme.transit && theme.layer === 'links' ? 'links routes' : theme.layer}>
         {swatches.map(({ colour, label }) => (
           <li key={label}>
             <i style={{ background: colour }} />
@@ -33,6 +33,22 @@ export function Legend({ theme, zoom }: { theme: Theme; zoom: number }): JSX.Ele
                 {formatted(value)}
               </li>
             ))}
+          </ul>
+        </>
+      )}
+      {circles && (
+        <>
+          <h2>{circles.title}</h2>
+          <ul class="widths circles">
+            {samples(circles.largest).map((value) => {
+              const size = `${2 * circles.radius * Math.sqrt(value / circles.largest) * bandScale(zoom) ** 0.6}px`;
+              return (
+                <li key={value}>
+                  <i style={{ width: size, height: size }} />
+                  {formatted(value)}
+                </li>
+              );
+            })}
           </ul>
         </>
       )}

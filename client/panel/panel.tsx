@@ -6,10 +6,11 @@ import type { Theme } from '../views/theme.js';
 import { pairing, VIEWS } from '../views/views.js';
 import { zoneColumnTitle } from '../views/zones.js';
 import { Scatter } from './charts.js';
-import { Downloads, Figures, Segments, Select } from './controls.js';
+import { Downloads, Figures, PeriodSelect, Segments, Select } from './controls.js';
 import { HouseholdChoices } from './households.js';
 import { LandUseChoices } from './land-use.js';
 import { Legend } from './legend.js';
+import { TransitChoices } from './transit.js';
 
 interface Props {
   runs: RunEntry[];
@@ -21,16 +22,10 @@ interface Props {
 }
 
 function TrafficChoices({ run, choices, choose }: Props): JSX.Element {
-  const { periods, vehicle_trips, vmt, vkt, delay } = run.summary;
-  const options = periods.map(({ period, label }): [string, string] => [period, label]);
+  const { vehicle_trips, vmt, vkt, delay } = run.summary;
   return (
     <>
-      <Select
-        label="Period"
-        options={[['', 'All day'], ...options]}
-        value={choices.period}
-        onChange={(period) => choose({ period })}
-      />
+      <PeriodSelect {...{ run, choices, choose }} />
       <label class="check">
         <input
           type="checkbox"
@@ -97,6 +92,7 @@ export function Panel(props: Props): JSX.Element {
   const { runs, run, choices, choose, theme, zoom } = props;
   const Body =
     {
+      transit: TransitChoices,
       zones: ZoneChoices,
       households: HouseholdChoices,
       counts: CountFigures,

@@ -4,7 +4,15 @@ import { classed, NO_DATA, type Swatch } from './theme.js';
 
 const RAMP = ['#f6f8d5', '#cfe8b6', '#8fcfb6', '#4bb0c0', '#2a7db3', '#263f8c'];
 /** Okabe and Ito's palette for colour-blind readers. */
-const CATEGORIES = ['#56b4e9', '#e69f00', '#009e73', '#f0e442', '#0072b2', '#cc79a7', '#d55e00'];
+export const CATEGORIES = [
+  '#56b4e9',
+  '#e69f00',
+  '#009e73',
+  '#f0e442',
+  '#0072b2',
+  '#cc79a7',
+  '#d55e00',
+];
 const OTHER = '#e4ddd0';
 export const NONE = '#f1f0ec';
 const LOSS = '#e08a4c';

@@ -19,12 +19,20 @@ export interface Theme {
     title: string;
     swatches: Swatch[];
     bands?: { title: string; pixelsPerUnit: number; largest: number };
+    /** The largest has this radius at the reference zoom. */
+    circles?: { title: string; radius: number; largest: number };
   };
   /** Points for the model-against-count chart. */
   scatter?: { count: number; volume: number }[];
   /** For land use: outlines with their totals, and by developable polygon, its colour. */
   jurisdictions?: { name: string; total: number; change: number }[];
   parcels?: string[];
+  /** By segment and by stop, in pixels at the reference zoom; and the routes. */
+  transit?: {
+    segments: { colour: string; width: number; offset: number }[];
+    radii: number[];
+    routes: { id: string; label: string; colour: string; boardings: number }[];
+  };
   /** Said on the map when there is nothing to draw. */
   empty?: string;
 }

@@ -4,6 +4,7 @@ import { householdsView } from './households.js';
 import { landUseView } from './land-use.js';
 import type { View } from './theme.js';
 import { trafficView } from './traffic.js';
+import { transitView } from './transit.js';
 import { zonesView } from './zones.js';
 
 const hasTravel = ({ kind }: RunEntry): boolean => kind === 'travel';
@@ -15,6 +16,12 @@ export const VIEWS: {
   suits: (run: RunEntry) => boolean;
 }[] = [
   { name: 'traffic', label: 'Traffic', paint: trafficView, suits: hasTravel },
+  {
+    name: 'transit',
+    label: 'Transit',
+    paint: transitView,
+    suits: ({ layers }) => layers.includes('transit_routes'),
+  },
   { name: 'zones', label: 'Zones', paint: zonesView, suits: hasTravel },
   {
     name: 'households',

@@ -68,6 +68,14 @@ land_use:
     file: inputs/pipeline.geojson
     columns: { name: PROJECT, year: YEAR, use: USE, dwellings: UNITS, floor_area: SQFT }
 
+transit:
+  date: 2025-10-15
+  gtfs:
+    file: inputs/gtfs
+    modes: { express_bus: [X7, X8, X9] }
+  lots: { file: inputs/lots.csv }
+  trips: { file: inputs/transit_trips.csv }
+
 # Each zone's households by category. The scenarios trpc-rates and wfrc-rates make their trips from them.
 households:
   synthesis:

@@ -50,3 +50,6 @@ export function idColumn(name: string, ids: readonly string[]): Column {
 
 /** For names and codes, which unlike ids also match whatever their case. */
 export const codeKey = (code: string): string => nameKey(idKey(code));
+
+/** Whether it labels a spreadsheet's row of sums. */
+export const isTotal = (id: string): boolean => /^((grand|sub)[ -]?)?totals?:?$|^sum:?$/i.test(id);

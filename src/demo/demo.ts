@@ -1,8 +1,9 @@
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../base/errors.js';
-import { fillFolder } from '../../base/output.js';
+import { fillFolder, writeFiles } from '../../base/output.js';
 import { packagePath } from '../../base/package.js';
+import { encodeCsv } from '../formats/csv.js';
 import { writeLayer, writeTable } from '../formats/write.js';
 import { modelFiles } from '../project/init/init.js';
 import { demoFiles, demoTerrain } from './files.js';
@@ -33,7 +34,8 @@ export async function writeDemo(
   await fillFolder(folder, async (staging) => {
     for (const [name, data] of demoFiles(demo)) {
       const path = join(staging, 'inputs', name);
-      await ('geometries' in data ? writeLayer(path, data) : writeTable(path, data));
+      if (name.endsWith('.txt')) await writeFiles(new Map([[path, encodeCsv(data)]]));
+      else await ('geometries' in data ? writeLayer(path, data) : writeTable(path, data));
     }
     writeFileSync(join(staging, 'inputs', 'terrain.tif'), demoTerrain(demo));
     for (const name of ['inputs', 'scenarios', 'steps'])

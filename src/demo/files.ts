@@ -10,6 +10,7 @@ import { censusFiles, populationOf } from './people.js';
 import { encloses, gap, type Point, shifted } from './plane.js';
 import { type DemoRoad, type Kind } from './streets.js';
 import { surveyFiles } from './survey.js';
+import { transitFiles } from './transit.js';
 
 const FIRST_STATION_GAP = 10;
 
@@ -179,5 +180,6 @@ export function demoFiles(demo: Demo): Map<string, Table | Layer> {
     ...files,
     ...censusFiles(places, homes, random),
     ...surveyFiles(places, homes.flat(), random),
+    ...transitFiles(demo, places),
   ]);
 }

@@ -134,7 +134,7 @@ function missWarnings(rows: Row[], all: Row[], otherwise: string): Problem[] {
       const named = new Set<string>();
       const worst = some.filter(({ area }) => !named.has(area) && named.add(area));
       return {
-        message: `The group ${some[0].group} is missed in ${counted(worst.length, 'place')}${some[0].cause === otherwise ? `, where ${otherwise}` : ''}: ${worst.slice(0, 3).map(example).join('; ')}.`,
+        message: `The group ${some[0].group} is missed in ${counted(worst.length, 'place')}${some[0].cause === otherwise ? `, where ${otherwise}` : ''}: ${(worst.length < 3 ? some : worst).slice(0, 3).map(example).join('; ')}.`,
         remedy:
           'The fit report has each. Correct the counts, or raise the `importance` of those that you trust.',
       };

@@ -1,8 +1,9 @@
 /** The worksheet that a jurisdiction fills in: its sheets, and the proposals in a returned one. */
-import { numbersOf, textsOf } from '../../base/columns.js';
+import { numberInText, textsOf } from '../../base/columns.js';
 import { InputError, type Problems } from '../../base/errors.js';
 import {
   findColumn,
+  isNumeric,
   integerColumn,
   placeOf,
   realColumn,
@@ -110,33 +111,25 @@ export function worksheet(ground: Ground, draft: Figures, title: string): Sheet[
 
 /** One returned sheet's cells. A column that was deleted reads as empty. */
 class Cells {
-  private readonly read = new Map<string, Float64Array | (string | null)[] | undefined>();
+  private readonly texts = new Map<string, (string | null)[] | undefined>();
 
   constructor(readonly table: Table) {}
 
   text(name: string, row: number): string | undefined {
-    return (this.column(name, 'text')?.[row] as string | null) ?? undefined;
+    const column = findColumn(this.table, name);
+    if (!this.texts.has(name)) this.texts.set(name, column && textsOf(column));
+    return this.texts.get(name)?.[row] ?? undefined;
   }
 
   number(name: string, row: number): number | undefined {
-    const value = this.column(name, 'number')?.[row] as number | undefined;
+    const column = findColumn(this.table, name);
+    const value = !column
+      ? NaN
+      : isNumeric(column)
+        ? column.values[row]
+        : numberInText(column, column.values[row]);
+    if (typeof value !== 'number') throw new InputError(value);
     return Number.isNaN(value) ? undefined : value;
-  }
-
-  private column(
-    name: string,
-    as: 'text' | 'number',
-  ): Float64Array | (string | null)[] | undefined {
-    const [key, column] = [`${as} ${name}`, findColumn(this.table, name)];
-    if (!this.read.has(key)) {
-      // A column with a bad cell is reported once, not again for every row.
-      this.read.set(key, undefined);
-      this.read.set(
-        key,
-        column && (as === 'text' ? textsOf(column) : numbersOf(this.table, column)),
-      );
-    }
-    return this.read.get(key);
   }
 }
 

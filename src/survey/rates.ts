@@ -71,9 +71,25 @@ export function smoothedRates(
     targets: Float64Array.of(...targets, total),
     give: Float64Array.of(...targets.map((target) => giveOf(target, Infinity, 1)), 0),
   });
+  // The fit says nothing of a category with no households, so its cells take the factor of those beside them.
+  const isSeen = (name: string, row: number): boolean =>
+    rows.some(
+      ({ traits }, other) => traits[name] === rows[row].traits[name] && seen[other].weight > 0,
+    );
+  const rateOf = (row: number): number => {
+    const known = dimensions.filter(({ name }) => isSeen(name, row));
+    if (known.length === dimensions.length) return fitted.weights[row] / weights[row];
+    const beside = [...rows.keys()].filter((other) =>
+      known.every(({ name }) => rows[other].traits[name] === rows[row].traits[name]),
+    );
+    const factorIn = (some: number[]): number =>
+      sum(some.map((other) => (seen[other].weight > 0 ? fitted.weights[other] : 0))) /
+      sum(some.map((other) => rows[other].rate * seen[other].weight));
+    return rows[row].rate * ([beside, [...rows.keys()]].map(factorIn).find(Number.isFinite) ?? 1);
+  };
   const rates = rows.map(({ traits }, row) => {
     const { records, weight, trips } = seen[row];
-    return { traits, rate: fitted.weights[row] / weights[row], observed: trips / weight, records };
+    return { traits, rate: rateOf(row), observed: trips / weight, records };
   });
   return { rates, unrated };
 }

@@ -1,11 +1,13 @@
-// npm run bench -- [--only assignment|land-use|review|synthesis] [--tap-b PATH] [--threads 2] [--quick]
+// npm run bench -- [--only assignment|land-use|review|synthesis|transit] [--tap-b PATH] [--threads 2] [--quick]
 import { cpus } from 'node:os';
 import { flags, threads } from './measure.js';
 
 console.log(
   `${cpus()[0].model}, ${cpus().length} cores, Node ${process.version}, ${threads} threads`,
 );
-for (const part of flags.only ? [flags.only] : ['assignment', 'land-use', 'review', 'synthesis']) {
+for (const part of flags.only
+  ? [flags.only]
+  : ['assignment', 'land-use', 'review', 'synthesis', 'transit']) {
   console.log();
   await import(`./${part}.js`);
 }

@@ -248,3 +248,57 @@ test("the homes view shades each category's share, and inspects a zone's househo
   ).toContain(withCommas(homes[7].vehicles_2));
   expect(complaints).toEqual([]);
 });
+
+test('the transit view draws riders and boardings, profiles a route, and shades access', async () => {
+  const [segments, stops] = [
+    await readRunLayer(demo, 'transit_segments'),
+    await readRunLayer(demo, 'transit_stops'),
+  ];
+  const [riders, boardings] = [segments, stops].map(rowsOf);
+  const page = await open(demo, 'view=transit');
+  const widest = async (layer, size) =>
+    (await drawn(page, layer)).sort((a, b) => b[size] - a[size])[0];
+  const [fullest, busiest] = [
+    riders.toSorted((a, b) => b.riders - a.riders)[0],
+    boardings.toSorted((a, b) => b.boardings - a.boardings)[0],
+  ];
+  await eventually(() => widest('transit_segments', 'width')).toMatchObject({
+    id: riders.indexOf(fullest),
+    width: 9,
+    colour: fullest.colour,
+  });
+  expect((await widest('transit_stops', 'radius')).stop_id).toBe(busiest.stop_id);
+
+  await page.getByLabel('Route', { exact: true }).selectOption('R');
+  const rail = riders.filter(({ route_id }) => route_id === 'R');
+  await eventually(() => page.locator('.profile rect').count()).toBe(rail.length);
+  expect(await page.getByLabel('Load profile').textContent()).toContain(
+    `${rail[0].from_name} to ${rail[0].to_name}: ${withCommas(rail[0].riders)}`,
+  );
+  const station = boardings.findIndex(({ name }) => name === 'Foundry Station');
+  await page.evaluate(
+    (center) => window.map.jumpTo({ center, zoom: 14 }),
+    stops.geometries[station].coordinates,
+  );
+  await eventually(async () =>
+    (await drawn(page, 'transit_stops')).some(({ id }) => id === station),
+  ).toBe(true);
+  await page.locator('canvas').press('Enter');
+  await eventually(() => page.getByLabel('Inspector').innerText()).toMatch(
+    new RegExp(`Foundry Station[^]*${withCommas(boardings[station].boardings)}`),
+  );
+
+  await page.getByLabel('Show').selectOption('walk_jobs_45');
+  await eventually(() => page.locator('.legend h2').innerText()).toBe(
+    'Jobs in 45 min, walk and ride',
+  );
+  expect(await page.getByLabel('Download transit_stops').getAttribute('href')).toContain(
+    'transit_stops.gpkg',
+  );
+  await page.getByRole('radio', { name: 'Traffic' }).check();
+  await eventually(
+    async () =>
+      (await drawn(page, 'transit_segments')).length + +!(await drawn(page, 'bands')).length,
+  ).toBe(0);
+  expect(complaints).toEqual([]);
+});

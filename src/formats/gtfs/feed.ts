@@ -113,8 +113,9 @@ function readRoutes(
   return new Map(
     rows.map(([id, row], r) => {
       const mode = options.modeOf(id, types[row])!;
-      const names =
-        long[row]?.includes(short[row] ?? '') && !/^\d+$/.test(short[row] ?? '')
+      const names = short[row]?.includes(long[row] ?? '')
+        ? [short[row]]
+        : long[row]?.includes(short[row] ?? '') && !/^\d+$/.test(short[row] ?? '')
           ? [long[row]]
           : [short[row], long[row]];
       // A spreadsheet drops the zeros before a colour that looks like a number.

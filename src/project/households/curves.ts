@@ -19,6 +19,7 @@ import { openMapping } from '../load/mapping.js';
 import type { DisaggregationSpec } from '../settings/household-schema.js';
 import type { Path } from '../settings/settings.js';
 import { Lookup } from './lookups.js';
+import { requireMoney } from './sample.js';
 
 export type CurveSource = 'lookup' | 'sample' | 'maximum entropy';
 
@@ -49,6 +50,7 @@ async function loadSample(
     'life_cycle',
   ].map((field) => mapping.numbers(field));
   const income = mapping.numbers('income', { signed: true });
+  if (income) requireMoney(mapping, income, context.parameters.values.households.income_bands);
   mapping.refuse(
     'size',
     mapping.rows.filter((row) => size && size[row] < 1),

@@ -210,11 +210,17 @@ export async function loadDisaggregation(
         "Give a household's yearly income, or change `parameters.households.income_bands`.",
       ),
     );
+  const workers = numbers('workers');
+  report(
+    lived((zone) => workers !== undefined && workers[zone] > population[zone] + 1),
+    'There are more workers than people',
+    'Give the employed residents, and not the jobs.',
+  );
   const { curves, seed, sources } = await loadCurves(context, path, spec, {
     county,
     counties: counties.names,
     income: households.map((_, zone) => incomes?.[zone] || given.median_income),
-    workers: numbers('workers') ?? population.map((people) => people * given.workers_per_person),
+    workers: workers ?? population.map((people) => people * given.workers_per_person),
   });
   const input = {
     ...{ households, population, county },

@@ -204,14 +204,16 @@ export async function loadHouseholdModel(
       `The model needs each household's ${listed(lacking)}.`,
       "Map them under the sample's `columns`.",
     );
-  const known = [...method.dimensions, 'children', 'multi_family', 'vehicles', 'segment'];
+  const known = [
+    ...new Set([...method.dimensions, 'children', 'multi_family', 'vehicles', 'segment']),
+  ];
   for (const [purpose, { dimensions }] of rates)
     for (const { name } of dimensions.filter((own) => !known.includes(own.name)))
       problems.error(
         parameters.settings.problem(
           ['trip_rates', purpose],
           `The rates of ${purpose} are by ${name}, which households do not have.`,
-          suggestion(name, known),
+          `${suggestion(name, known)} A column of notes must be named \`source\`.`,
         ),
       );
   const flats = needs('multi_family') && multiFamilyShares(context, zones.data);

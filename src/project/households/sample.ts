@@ -8,8 +8,8 @@ import {
   type Table,
   takeCells,
 } from '../../../base/table.js';
-import { counted, listed, nameKey } from '../../../base/words.js';
-import { compareIds, IdIndex } from '../../core/ids.js';
+import { counted, formatNumber, listed, nameKey } from '../../../base/words.js';
+import { compareIds, IdIndex, idKey } from '../../core/ids.js';
 import { sum } from '../../core/matrix.js';
 import type { Sample } from '../../households/controls.js';
 import type { SampleDimension } from '../../households/joint.js';
@@ -52,7 +52,20 @@ export async function loadSample(
     });
   const people =
     spec.persons && (await openMapping(context, [...path, 'persons'], spec.persons)).mapping;
-  const owners = people?.ids('household');
+  const [owners, numbers] = [people?.ids('household'), people?.ids('id')];
+  const seen = new Set<string>();
+  const isRepeat = (key: string): boolean => seen.has(key) || !seen.add(key);
+  people?.refuse(
+    'id',
+    people.rows.filter(
+      (row) =>
+        owners?.[row] &&
+        numbers?.[row] &&
+        isRepeat(`${idKey(owners[row])}\n${idKey(numbers[row])}`),
+    ),
+    (row) => `${numbers![row]} is in household ${owners![row]} twice`,
+    'Keep one row for each person.',
+  );
   problems.throwIfAny();
   let order = [...unique!.ids.keys()].sort((a, b) => compareIds(unique!.ids[a], unique!.ids[b]));
   const members = order.map((): number[] => []);
@@ -85,6 +98,27 @@ export async function loadSample(
         remedy: 'That is right for vacant homes.',
       });
     order = order.filter((household) => members[household].length > 0);
+    const stated = traits.find(({ name }) => name === 'size')?.values as Float64Array | undefined;
+    const sizeOf = (household: number): number => stated![unique!.rows[household]];
+    // The largest size may stand for that many or more.
+    const largest = stated?.reduce((a, b) => (b > a ? b : a), 0);
+    const odd = (stated ? order : []).filter((household) =>
+      sizeOf(household) === largest
+        ? members[household].length < largest
+        : members[household].length !== sizeOf(household),
+    );
+    if (odd.length > 0)
+      problems.warn({
+        file,
+        message: `The persons here do not match the size of ${counted(odd.length, 'household')}: ${listed(
+          odd.map(
+            (household) =>
+              `${unique!.ids[household]} (${members[household].length} for ${sizeOf(household)})`,
+          ),
+          4,
+        )}.`,
+        remedy: 'Look for missing or repeated rows. The persons are used as they are.',
+      });
   }
   const rows = order.map((household) => unique!.rows[household]);
   const own = Float64Array.from(rows, (row) => weights?.[row] ?? 1);
@@ -135,6 +169,20 @@ export function keptColumns(
     .map((column) => takeCells(column, picked));
 }
 
+/** Refuses incomes that are all far below the lowest of the bands, as the codes of groups would be. */
+export function requireMoney(mapping: Mapping, incomes: Float64Array, bands: number[]): void {
+  const [lowest, most] = [
+    Math.min(...bands.filter((band) => band > 0)),
+    incomes.reduce((a, b) => (b > a ? b : a), 0),
+  ];
+  mapping.refuse(
+    'income',
+    most > 0 && most < lowest / 20 && lowest < Infinity ? mapping.rows.slice(0, 1) : [],
+    () => `is at most ${most} in any row, but the bands of income start at ${formatNumber(lowest)}`,
+    'Give a yearly amount. For codes, give each a typical one, as in if(CODE == 1, 20000, 60000).',
+  );
+}
+
 /** The dimensions that the presets know, with the bands into which a sample's values go. */
 export const USUAL_BANDS: Record<string, number[]> = {
   size: [1, 2, 3, 4, 5, 6],
@@ -173,6 +221,7 @@ export function dimensionsOf(
     const levels = isNumeric(column)
       ? [...new Set([...(USUAL_BANDS[name] ?? []), ...bands(name)])].sort((a, b) => a - b)
       : [];
+    if (name === 'income' && isNumeric(column)) requireMoney(mapping, column.values, levels);
     const values = cells.map((cell) =>
       levels.length > 0
         ? bandOf(levels, Number(cell))

@@ -4,7 +4,7 @@ import type { Place, Warn } from '../../../base/errors.js';
 import { type Column, findColumn, placeOf, type Table } from '../../../base/table.js';
 import { listed, nameKey, quoted, suggestion } from '../../../base/words.js';
 import type { Scope } from '../../core/expression/scope.js';
-import { codeKey, IdIndex } from '../../core/ids.js';
+import { codeKey, IdIndex, isTotal } from '../../core/ids.js';
 import type { TableSettings } from '../settings/model-schema.js';
 import type { Path } from '../settings/settings.js';
 import type { TableContext } from './context.js';
@@ -12,6 +12,9 @@ import { Formula } from './formula.js';
 import { loadTable } from './tables.js';
 
 export type Side = 'ab' | 'ba';
+
+/** The usual codes of a field that is `yes` or `no`. */
+export const YES_OR_NO = { yes: ['1', 'y', 't', 'true'], no: ['0', 'n', 'f', 'false'] };
 
 export interface NumberRule {
   /** Whether a cell may be empty. */
@@ -127,6 +130,12 @@ export class Mapping {
     const all = this.ids('id');
     if (!all) return undefined;
     const filled = this.rows.filter((row) => all[row] !== null);
+    this.refuse(
+      'id',
+      filled.filter((row) => isTotal(all[row]!)),
+      (row) => `is ${quoted(all[row]!)}, so this row would count the others twice`,
+      'Remove it, or leave it out with a `filter`.',
+    );
     const index = new IdIndex(filled.map((row) => all[row]!));
     const repeats = new Set(index.repeats.map((position) => filled[position]));
     const duplicate = (row: number): string =>
@@ -175,7 +184,10 @@ export class Mapping {
       if (texts?.[row] && !result![row] && !firstRows.has(texts[row]))
         firstRows.set(texts[row], row);
     }
-    const remedy = `List it in \`codes.${list}\` under one of: ${listed(names)}.`;
+    const remedy =
+      usual === YES_OR_NO
+        ? 'It must be yes or no, or a test such as CODE == 2.'
+        : `List it in \`codes.${list}\` under one of: ${listed(names)}.`;
     this.refuse(
       field,
       [...firstRows.values()],

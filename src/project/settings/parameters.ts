@@ -80,7 +80,9 @@ function ratesLayer(table: Table): SettingsLayer {
     locate: ([, purpose, index]) =>
       typeof index === 'number'
         ? placeOf(table, rows.get(String(purpose))![index])
-        : { file: table.origin?.file },
+        : rows.has(String(purpose))
+          ? placeOf(table, rows.get(String(purpose))![0])
+          : { file: table.origin?.file },
   };
 }
 

@@ -128,7 +128,11 @@ export class Settings {
 
   /** The last layer that holds the most of `path`. */
   layerOf(path: Path): SettingsLayer {
-    for (let depth = path.length; depth > 0; depth--) {
+    // A list comes whole from one layer, whatever the earlier ones had.
+    const list = path.findIndex((_, depth) =>
+      Array.isArray(valueAt(this.tree, path.slice(0, depth))),
+    );
+    for (let depth = list < 0 ? path.length : list; depth > 0; depth--) {
       const layer = this.layers.findLast(
         ({ tree }) => valueAt(tree, path.slice(0, depth)) !== undefined,
       );
@@ -172,10 +176,10 @@ export class Settings {
       if (meant) return meant.flatMap((inner) => this.explain(inner, path));
     }
     if (issue.code === 'invalid_value') {
-      const remedy = suggestion(
-        JSON.stringify(value).replaceAll('"', ''),
-        issue.values.map(String),
-      );
+      const isQuoted = typeof value === 'string' && issue.values.map(String).includes(value);
+      const remedy = isQuoted
+        ? 'Write it without quotes.'
+        : suggestion(JSON.stringify(value).replaceAll('"', ''), issue.values.map(String));
       return [
         this.problem(
           path,

@@ -14,9 +14,10 @@ import {
   type Trip,
 } from '../../survey/cleaning.js';
 import { MINUTES_A_DAY } from '../../core/clock.js';
-import { USUAL_BANDS } from '../households/sample.js';
+import { requireMoney, USUAL_BANDS } from '../households/sample.js';
+import { rateBands, rateTables } from '../households/trip-rates.js';
 import type { StepContext } from '../load/context.js';
-import { type Mapping, openMapping } from '../load/mapping.js';
+import { type Mapping, openMapping, YES_OR_NO } from '../load/mapping.js';
 import { minutesIn } from './clock.js';
 import type { SurveySpec } from './schema.js';
 
@@ -56,6 +57,8 @@ async function loadHouseholds(
   const columns = Object.keys(spec.columns)
     .filter((field) => field !== 'id' && field !== 'weight')
     .flatMap((field) => mapping.column(field, field in USUAL_BANDS) ?? []);
+  const incomes = columns.find(({ name }) => name === 'income')?.values as Float64Array | undefined;
+  if (incomes) requireMoney(mapping, incomes, rateBands(rateTables(context.parameters), 'income'));
   context.problems.throwIfAny();
   return unique!.rows.map((row, i) => {
     const cells = columns
@@ -81,17 +84,12 @@ async function loadPersons(
     mapping.ids('household'),
     mapping.ids('id'),
     mapping.numbers('age'),
-    mapping.numbers('student'),
+    mapping.coded('student', ['yes', 'no'], YES_OR_NO),
     mapping.numbers('weight', { optional: true }),
   ];
   context.problems.throwIfAny();
   const [index, diaries] = [new IdIndex(households.map(({ id }) => id)), new Map<string, Diary>()];
-  mapping.refuse(
-    'student',
-    mapping.rows.filter((row) => students![row] > 1),
-    (row) => `is ${students![row]}`,
-    'It must be true or false, as in STUDENT == 1.',
-  );
+  mapping.ids('student');
   const repeats = mapping.rows.filter((row) => {
     const household = households[index.indexOf(owners![row])];
     const key = personKey(owners![row], ids![row]);
@@ -103,7 +101,7 @@ async function loadPersons(
         person: ids![row]!,
         weight: weights ? weights[row] || 0 : household.weight,
         isAdult,
-        isStudent: students![row] > 0,
+        isStudent: students![row] === 'yes',
         trips: [],
       });
     return false;
@@ -129,6 +127,15 @@ function timesOf(mapping: Mapping, field: string, form: SurveySpec['trips']['tim
     (row) => `is ${quoted(texts[row]!)}, which is not a time`,
     remedy,
   );
+  const late = minutes.filter((minute) => minute >= MINUTES_A_DAY).length;
+  const isClock = (text: string | null): boolean => !text || !Number.isNaN(minutesIn(text, 'hhmm'));
+  if (form === 'minutes' && late > minutes.length / 5 && texts.every(isClock))
+    mapping.refuse(
+      field,
+      [minutes.findIndex((minute) => minute >= MINUTES_A_DAY)],
+      (row) => `is ${texts[row]}, past the day's last minute, as are many others`,
+      'If it means hours and minutes, set `times: hhmm`.',
+    );
   return minutes;
 }
 
@@ -198,6 +205,14 @@ export async function loadSurvey(context: StepContext, spec: SurveySpec): Promis
     legsOf(mapping, spec.trips),
   ];
   problems.throwIfAny();
+  const known = new IdIndex(all.map(({ id }) => id));
+  // A filter leaves households out on purpose, and their trips with them.
+  mapping.refuse(
+    'household',
+    spec.households.filter ? [] : mapping.rows.filter((row) => known.indexOf(owners![row]) < 0),
+    (row) => `${owners![row]} is not among the households`,
+    'Add it, or leave its trips out with a `filter`.',
+  );
   const households = all.filter(({ weight }) => weight > 0);
   const weighted = new IdIndex(households.map(({ id }) => id));
   const rows = mapping.rows.filter((row) => weighted.indexOf(owners![row]) >= 0);

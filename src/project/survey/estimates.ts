@@ -3,6 +3,7 @@ import { InputError } from '../../../base/errors.js';
 import type { Cell, Table } from '../../../base/table.js';
 import { counted, formatNumber, listed, quoted, suggestion } from '../../../base/words.js';
 import { IdIndex } from '../../core/ids.js';
+import { sum } from '../../core/matrix.js';
 import { isInbound, type Purpose, PURPOSES } from '../../survey/cleaning.js';
 import { tableFromRows, type WeightedTrip, weightOf } from '../../survey/observed.js';
 import { smoothedRates } from '../../survey/rates.js';
@@ -39,7 +40,7 @@ export function tripRates(
     if (!reference || answered.length === 0) {
       warn(
         `There are no rates for ${purpose}, since ${reference ? `no household has ${needed.join(' and ')}` : 'the reference has none'}.`,
-        reference && 'Map them.',
+        reference && 'Map them. In a table of rates, a column of notes must be named `source`.',
       );
       return [];
     }
@@ -51,6 +52,20 @@ export function tripRates(
       reference,
       answered.map((household) => ({ ...household, trips: made.get(household) ?? 0 })),
     );
+    const least = parameters.values.survey.least_records;
+    const thin = reference.dimensions.flatMap(({ name, categories }) =>
+      categories.flatMap((category) => {
+        const count = sum(
+          rates.map(({ traits, records }) => (traits[name] === category ? records : 0)),
+        );
+        return count < Math.max(least, 1) ? `${name} ${category} (${count})` : [];
+      }),
+    );
+    if (thin.length > 0)
+      warn(
+        `Rates rest on fewer than ${Math.max(least, 1)} households for ${listed(thin)}.`,
+        "With none, they are the reference's, scaled as those beside them.",
+      );
     const missing = households.length - answered.length + unrated;
     if (missing > 0)
       warn(

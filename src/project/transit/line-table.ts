@@ -8,7 +8,7 @@ import { idKey } from '../../core/ids.js';
 import { grouped } from '../../formats/gtfs/sheet.js';
 import type { CodedLine } from '../../transit/coded-lines.js';
 import type { Stop } from '../../transit/service.js';
-import { openMapping } from '../load/mapping.js';
+import { openMapping, YES_OR_NO } from '../load/mapping.js';
 import type { TransitSpec } from '../settings/transit-schema.js';
 import { laidSource } from './laid.js';
 import { type Source, type TransitContext, usualFare } from './sources.js';
@@ -26,7 +26,6 @@ const FIELDS = [
   'fare',
   'two_way',
 ];
-export const YES_OR_NO = { yes: ['1', 'y', 't', 'true'], no: ['0', 'n', 'f', 'false'] };
 
 export async function loadLineTable(
   context: TransitContext,

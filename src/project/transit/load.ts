@@ -14,11 +14,10 @@ import { RoadMatcher } from '../../transit/roads.js';
 import { vehiclesOnRoads } from '../../transit/service.js';
 import type { TransitTrips } from '../../transit/trips.js';
 import type { LoadContext } from '../load/context.js';
-import { openMapping } from '../load/mapping.js';
+import { openMapping, YES_OR_NO } from '../load/mapping.js';
 import { loadMatrices, tripsAmong } from '../load/matrix.js';
 import type { Zones } from '../load/zones.js';
 import type { TransitSpec } from '../settings/transit-schema.js';
-import { YES_OR_NO } from './line-table.js';
 import type { TransitContext } from './sources.js';
 import { type LoadedSupply, loadSupply } from './supply.js';
 

@@ -365,3 +365,36 @@ describe.skipIf(noData)('public examples', () => {
     ]);
   });
 });
+
+test.each([
+  [
+    {},
+    { 'zones.csv': `${FILES['zones.csv']}Total,,14,7,7\n` },
+    /row 5: id \(Z\) is "Total", so this row would count the others twice/,
+  ],
+  [
+    { persons: { file: 'p.csv', columns: { household: 'H', id: 'P' } } },
+    { 'p.csv': 'H,P\nx,1\ny,1\nx,1\n' },
+    /p.csv, row 4: id \(P\) 1 is in household x twice/,
+  ],
+  [
+    {
+      sample: { file: 'sample.csv', columns: { id: 'ID', income: 'N' } },
+      bands: { income: [0, 35000] },
+    },
+    {},
+    /income \(N\) is at most 3 in any row, but the bands of income start at 35,000/,
+  ],
+])(
+  'what would count twice, or in the wrong band, is refused (%#)',
+  async (spec, files, message) => {
+    expect(await refusal(() => run(spec, files))).toMatch(message);
+  },
+);
+
+test("persons who do not match their household's size are pointed out", async () => {
+  const files = { 'p.csv': 'H,AGE\nx,1\nx,1\ny,1\nz,1\nz,2\nw,1\nw,2\nw,3\nw,4\n' };
+  expect(
+    (await run({ persons: { file: 'p.csv', columns: { household: 'H' } } }, files)).warnings,
+  ).toMatch(/size of 1 household: x \(2 for 1\)/);
+});

@@ -102,6 +102,7 @@ test('every fault is listed with its sheet and row, a figure typed over ours amo
     development(put, 3, { Zone: 5, Kind: 'office', Size: 5, Year: 2030 });
     development(put, 4, { Zone: 5, Kind: 'residential', Size: 5, Year: 2030 });
     development(put, 5, { Zone: 5, Kind: 'residential', Size: 6, Year: 2030 });
+    development(put, 6, { Zone: 42, Kind: 'residential', Size: 'about 9', Year: 2030 });
     put('Zones', 3, 'People 2020', 140);
     put('Totals', 2, 'Requested people', 'more');
   });
@@ -111,6 +112,7 @@ test('every fault is listed with its sheet and row, a figure typed over ours amo
       /Developments, row 3: Unit is empty. Use one of: square feet, jobs, acres/,
     ),
     expect.stringMatching(/Developments, row 5: This is about the same thing as row 4/),
+    expect.stringMatching(/Developments, row 6: Size is "about 9", which is not a number/),
     expect.stringMatching(/Zones, row 3: People 2020 is 140, but this round's worksheet has 100/),
     expect.stringMatching(/Totals, row 2: Requested people is "more", which is not a number/),
   ]);

@@ -352,3 +352,44 @@ test("the demo's steps run in turn, and a model can take the survey's rates as t
   for (const scenario of ['trpc-rates', 'wfrc-rates'])
     expect((await checkProject(folder, { scenario })).errors).toEqual([]);
 });
+
+test("a category with no households takes the reference's rate, scaled as the others, and is named", async () => {
+  const reference = new RateTable(
+    [1, 2, 3].flatMap((size) =>
+      [0, 9, 99].map((income) => ({ traits: { size, income }, rate: size * (1 + income) })),
+    ),
+  );
+  const homes = [
+    [1, 0, 2],
+    [2, 9, 40],
+  ].map(([size, income, trips]) => ({ traits: { size, income }, weight: 1, trips }));
+  const { rates } = smoothedRates(reference, homes);
+  expect([2, 5, 6, 7, 8].map((cell) => rates[cell].rate)).toEqual(close([200, 400, 6, 60, 600], 1));
+  expect((await run(['1 1 7:00 7:10 home work bus 1'])).warnings).toMatch(
+    /fewer than 30 households for size 1 \(0\), size 2 \(2\)/,
+  );
+});
+
+test.each([
+  [{ 'homes.csv': 'H,W,I\n1,10,1\n2,30,4\n' }, '1', /income \(I\) is at most 4 in any row/],
+  [{}, '20', /trips.csv, row 2: household \(H\) 20 is not among the households/],
+  [
+    { 'people.csv': 'H,P,AGE,S\n1,1,40,No\n1,2,9,2\n' },
+    '1',
+    /row 3: student \(S\) is "2".*yes or no/,
+  ],
+])(
+  'codes taken for amounts, and trips of nobody, are refused (%#)',
+  async (files, household, message) => {
+    expect(
+      await refusal(() => run([`${household} 1 7:00 7:10 home work bus 1`], {}, {}, files)),
+    ).toMatch(message);
+  },
+);
+
+test("a blank rate is blamed on the user's own file", async () => {
+  const files = { 'rates.csv': 'purpose,size,rate\nhome_work,1,1\nhome_work,2,\n' };
+  expect(
+    await refusal(() => run([], {}, { parameters: { trip_rates: 'rates.csv' } }, files)),
+  ).toMatch(/\/rates.csv, row 3: .*rate` is missing/);
+});

@@ -1,4 +1,4 @@
-# The agencies' 109 transit lines of 2019, with their track and their park-and-ride lots.
+# The agencies' transit of 2019, with its track and its lots. One of the 109 lines, S902, is commented out.
 transit:
   cube:
     file: ${DESIRELINE_DATA:-../../../../shared/data}/wasatch/transit_2019

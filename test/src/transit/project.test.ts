@@ -1,0 +1,362 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { InputError, Problems } from '../../../base/errors.js';
+import { uploadedSource } from '../../../base/source.js';
+import { readCubeLines } from '../../../src/formats/cube-lines.js';
+import { readMatrices, readRunLayer } from '../../../src/index.js';
+import { loadProject } from '../../../src/project/load/project.js';
+import { TransitModel } from '../../../src/project/run/transit.js';
+import { DATA, noData, rowsOf } from '../../support/files.js';
+import { checked, results, village, VILLAGE } from '../../support/projects.js';
+import { close, total } from '../../support/steps.js';
+import { feedOf, inFolder } from '../../support/transit.js';
+
+const CUBE = { file: 'bus.lin', modes: { bus: 1, rail: 8 }, headways: { am: 1, md: 2 } };
+const LINE = 'LINE NAME="Main", MODE=1, HEADWAY[1]=15, HEADWAY[2]=60, ONEWAY=F, N=101, 102, 103';
+/** Roads that never slow, so that times can be worked by hand. 101 to 102 takes a minute, and 102 to 103 two. */
+const town = (transit, files, more?) =>
+  village((model) => {
+    model.transit = transit;
+    model.network.links.columns.alpha = 0;
+    more?.(model);
+  }, files);
+
+async function loaded(folder) {
+  const run = await results(folder);
+  const layers = await Promise.all(
+    ['routes', 'segments', 'access'].map(async (name) =>
+      rowsOf(await readRunLayer(folder, `transit_${name}`)),
+    ),
+  );
+  const [routes, segments, access] = layers;
+  return {
+    ...run,
+    routes,
+    segments,
+    access,
+    minutes: segments.map((own) => +own.minutes.toFixed(6)),
+    warnings: run.summary.warnings.map(({ message }) => message).join('\n'),
+  };
+}
+
+describe('Cube lines', () => {
+  test('run both ways at their headways, on road times with a stop, and load the roads', async () => {
+    const { routes, minutes, link, warnings } = await loaded(
+      town({ cube: CUBE }, { 'bus.lin': LINE }),
+    );
+    expect(routes).toMatchObject([
+      {
+        route_id: 'Main',
+        headway_am: 15,
+        headway_md: 60,
+        headway_pm: null,
+        vehicle_trips: 36,
+        vehicle_distance: expect.closeTo(36 * 1.4, 9),
+      },
+    ]);
+    expect([
+      minutes,
+      link(101, 102).buses,
+      link(103, 102).buses,
+      link(5, 102).buses,
+      warnings,
+    ]).toEqual([[1, 2.4, 2, 1.4], 18, 18, 0, '']);
+  });
+
+  test.each([
+    ['N=101, -102, 103', [3]],
+    ['ALLSTOPS=T, N=101, -102, 103', [1, 2.4]],
+    ['RUNTIME=6.8, N=101, 102, 103', [2, 4.8]],
+    ['TIMEFAC=2, N=101, 102, TF=1.5, N=103', [2, 3.4]],
+    ['N=101, SPEED=14, N=102, 103', [3, 3]],
+    ['N=101, DELAY=2, N=102, DWELL=1, N=103', [3, 3]],
+    ['N=101, 102, NNTIME=5, 103, NNTIME=7', [5, 7]],
+    ['N=101, 102, RT=5, N=103, RT=7', [5, 2]],
+    ['; a comment\r\n n = 101 /* and\nanother */ 102\r\n  103,\x1a', [1, 2.4]],
+  ])('%s takes %j', async (rest, expected) => {
+    expect(
+      (
+        await loaded(
+          town(
+            { cube: CUBE },
+            { 'bus.lin': `;;<<PT>><<LINE>>;;\nline name='A b', mode=1, freq=10,20, ${rest}` },
+          ),
+        )
+      ).minutes,
+    ).toEqual(expected);
+  });
+
+  test('track has its own times, a missing link is bridged, and a line off the roads is named and kept', async () => {
+    const files = {
+      'nodes.csv': `${VILLAGE['nodes.csv']}900,0.005,-0.01\n901,0.025,-0.01\n`,
+      'track.csv': 'A,B,T\n900,901,1.5\n',
+      'bus.lin': [
+        'Rail MODE=8 ONEWAY=F N=900 901',
+        'Skip MODE=1 N=101 103',
+        'Stray MODE=1 N=102 101 900',
+      ]
+        .map((line) => `LINE HEADWAY=10,10 NAME=${line}`)
+        .join('\n'),
+    };
+    const links = { file: 'track.csv', columns: { from: 'A', to: 'B', minutes: 'T', two_way: 1 } };
+    const { minutes, warnings } = await loaded(town({ cube: CUBE, links }, files));
+    expect(minutes).toEqual(close([1.5, 1.5, 3, 1, (60 * 0.690934) / 13], 4));
+    expect(warnings).toMatch(
+      /Skip has steps that are no link: 101 to 103 \(by the shortest road\)[^]*101 to 900 \(in a straight line\)[^]*leave the road network.*Stray \(50%\)/,
+    );
+  });
+
+  test.each([
+    [LINE.replace('103', '\n999'), /bus.lin, row 2: Line Main has the unknown node 999/],
+    [LINE.replace('MODE=1', 'MODE=4'), /row 1: Line Main has MODE=4, an unknown code/],
+    [`${LINE}\n${LINE}`, /row 2: The line Main is also in .*bus.lin, row 1/],
+    [LINE.replace('102, 103', '-102, -103'), /row 1: Line Main has fewer than two stops/],
+    [LINE.replace('=15', '=often'), /row 1: HEADWAY has the value "often"/],
+    [LINE.replace('"Main"', '"Main'), /row 1: "\\"Main, .* cannot be read/],
+    [LINE.replace('HEADWAY[2]=60, ', ''), /model.yaml, line \d+.*No line has a HEADWAY\[2\]/],
+    [LINE.replace('102, 103', '102, RT=5, N=103, RT=4'), /row 1: The times run backwards/],
+    ['; nothing', /There are no lines here/],
+  ])('a fault is named with its row (%#)', async (text, message) => {
+    expect((await checked(town({ cube: CUBE }, { 'bus.lin': text }))).errors).toMatch(message);
+  });
+
+  test('any text gives lines or a clear error', () => {
+    const word = fc.constantFrom(
+      'LINE',
+      'N=',
+      'NAME=',
+      'HEADWAY[2]=',
+      'TF=',
+      'ONEWAY=',
+      'T',
+      '12',
+      '-7',
+      '0.5',
+      '"',
+      "'",
+      ',',
+      ' ',
+      '\n',
+      ';',
+      '=',
+      '[',
+      '/*',
+      '*/',
+      'é',
+    );
+    fc.assert(
+      fc.property(fc.array(word, { maxLength: 30 }), (words) => {
+        try {
+          for (const { nodes } of readCubeLines(
+            uploadedSource('a.lin', Buffer.from(`LINE ${words.join('')}`)),
+          ))
+            for (const { id } of nodes) expect(id).toMatch(/^\d+$/);
+        } catch (error) {
+          expect(error).toBeInstanceOf(InputError);
+        }
+      }),
+      { numRuns: 2000 },
+    );
+  });
+});
+
+describe('a table of lines', () => {
+  const lines = (rows, columns?) =>
+    town({ lines: { file: 'lines.csv', columns } }, { 'lines.csv': rows });
+
+  test('follows the roads from the middle of a link, in its order, with a headway by period', async () => {
+    const folder = lines('Line,Order,lon,lat,Peak\nNew,2,0.025,0.0002,\nNew,1,0.01,0.0002,20\n', {
+      headway: "if(period == 'am', Peak, 0)",
+    });
+    const { minutes, link, routes } = await loaded(folder);
+    expect([minutes, link(101, 102).buses, link(103, 102).buses, routes[0].vehicle_trips]).toEqual([
+      [2.5, 2.5],
+      expect.closeTo(4.5, 6),
+      9,
+      18,
+    ]);
+  });
+
+  test.each([
+    ['line,node,headway\n1,101,10\n1,102,20', /row 3: headway is 20, but 10 earlier in line 1/],
+    ['line,node,headway\n1,101,\n1,102,', /row 2: headway is empty in every row of line 1/],
+    ['line,node,headway\n1,101,10\n1,77,', /row 3: The node 77 is unknown/],
+    ['line,node,headway,minutes\n1,101,10,4\n1,102,,', /row 2: minutes is 4 at the first stop/],
+    ['line,node,headway,mode\n1,101,10,blimp\n1,102,,', /row 2: mode is "blimp", an unknown code/],
+    [
+      'line,node,headway\nout,101,10\nout,102,\nback,102,10\nback,101,',
+      /row 2: Line out is another line reversed/,
+    ],
+    ['line,headway\n1,10\n1,10', /no column of coordinates/],
+  ])('a fault is named with its row (%#)', async (rows, message) => {
+    expect((await checked(lines(rows))).errors).toMatch(message);
+  });
+});
+
+describe('in a run', () => {
+  const feed = inFolder('feed', feedOf([[1, 10, 'A 2 X 3 B']], { A: 0.005, X: 0.015, B: 0.025 }));
+  feed['feed/stops.txt'] = feed['feed/stops.txt'].replaceAll('0.001', '0');
+  const gtfs = { date: '2024-09-18', gtfs: { file: 'feed' } };
+
+  test('a timetabled bus is slowed by the delay on its roads, and takes their room', async () => {
+    const narrow = (model) =>
+      Object.assign(model.network.links.columns, {
+        alpha: "if(FT == 'collector', 1, 0)",
+        beta: 1,
+        capacity: 100,
+      });
+    const { minutes, link } = await loaded(town(gtfs, feed, narrow));
+    const [first, second] = [link(101, 102), link(102, 103)];
+    // 18 buses of two cars each, in a period with 2.5 hours of capacity. Trucks add a little.
+    expect(first.vc_am * 250 - first.volume_am).toBeGreaterThanOrEqual(36);
+    expect([first.buses, link(102, 101).buses]).toEqual([expect.closeTo(18, 6), 0]);
+    expect(minutes).toEqual(close([2 + first.vc_am, 3 + 2 * second.vc_am], 5));
+  });
+
+  test("drivers' cars join the traffic, and every rider is accounted for", async () => {
+    const files = {
+      ...feed,
+      'lots.csv': 'lon,lat\n0.015,0.0001\n',
+      'riders.csv': 'origin,destination,am_walk,am_drive,md_walk\n700,42,30,110,4\n5,5,1,0,0\n',
+    };
+    const [before, folder] = [
+      await loaded(town(gtfs, feed)),
+      town({ ...gtfs, lots: { file: 'lots.csv' }, trips: { file: 'riders.csv' } }, files),
+    ];
+    const { summary, link, warnings, segments } = await loaded(folder);
+    const added = (from, to) => link(from, to).volume_am - before.link(from, to).volume_am;
+    expect([
+      added(101, 102),
+      added(102, 103),
+      added(102, 101),
+      summary.transit.parked_cars,
+    ]).toEqual(close([100, 0, 0, 100], 4));
+    expect(summary.transit.trips).toEqual({
+      total: 145,
+      assigned: 140,
+      intrazonal: 1,
+      unassigned: 4,
+    });
+    expect([
+      total(
+        segments.filter((own) => own.order === 2),
+        'riders',
+      ),
+      warnings,
+    ]).toEqual([140, expect.stringMatching(/^4 transit trips in md have no path, from zones 700/)]);
+    const { zones, matrices } = await readMatrices(join(folder, 'runs/base/transit_skims.omx'));
+    const cell = zones.indexOf('700') * 3 + zones.indexOf('42');
+    expect(
+      ['am_drive_in_vehicle', 'am_drive_wait', 'am_walk_fare'].map(
+        (name) => matrices.get(name)[cell],
+      ),
+    ).toEqual([3, 5, 1.5]);
+    expect(
+      JSON.parse(readFileSync(join(folder, 'runs/base/manifest.json'), 'utf8')).inputs,
+    ).toHaveProperty(['feed/stop_times.txt']);
+  });
+
+  test('the vehicle model takes its transit measure from the skims', async () => {
+    const folder = town(gtfs, feed, (model) => (model.households = { disaggregation: {} }));
+    await results(folder);
+    const [transit, car] = await Promise.all(
+      ['transit_skims', 'skims'].map((name) => readMatrices(join(folder, `runs/base/${name}.omx`))),
+    );
+    // Zones are in the order 5, 42, 700, and the bus runs from 700 by 5 to 42.
+    const lure = (cell, jobs) => {
+      const [riding, walk, wait] = ['in_vehicle', 'walk', 'wait'].map(
+        (name) => transit.matrices.get(`am_walk_${name}`)[cell],
+      );
+      return (
+        jobs * Math.exp(-0.025 * (riding + 2 * (walk + wait) - car.matrices.get('time')[cell]))
+      );
+    };
+    const [, , home] = rowsOf(await readRunLayer(folder, 'households'));
+    expect(home.transit_logsum).toBeCloseTo(Math.log(lure(6, 2500) + lure(7, 400)), 5);
+  });
+
+  test.each([
+    [
+      { trips: { file: 'riders.csv' } },
+      'origin,destination,am_wlak\n5,42,1',
+      /"am_wlak" names no period and access. Did you mean "am_walk"/,
+    ],
+    [
+      { trips: { file: 'riders.csv' } },
+      'origin,destination,am_walk\n5,43,1',
+      /riders.csv, row 2: Zone 43 is unknown/,
+    ],
+    [
+      { lots: { file: 'riders.csv' } },
+      'lon,lat\n3,3',
+      /row 2: The nearest zone to this lot is \d+ miles away/,
+    ],
+    [{ gtfs: { file: 'feed', modes: { tram: 2 } } }, '', /The feed has no route "2"/],
+  ])('a fault in its settings is named (%#)', async (more, text, message) => {
+    expect(
+      (await checked(town({ ...gtfs, ...more }, { ...feed, 'riders.csv': text }))).errors,
+    ).toMatch(message);
+  });
+});
+
+describe.skipIf(noData)("agencies' Cube files", () => {
+  async function example(name, scenario, files) {
+    process.env.DESIRELINE_DATA = DATA;
+    const problems = new Problems();
+    const project = await loadProject(`data/examples/${name}`, scenario, problems);
+    const statements = files.flatMap((file) =>
+      readFileSync(join(DATA, file), 'latin1')
+        .split(/^LINE /m)
+        .slice(1),
+    );
+    const { lines } = project.transit.supply.service;
+    const morning = (text) =>
+      (/ONEWAY=F/.test(text) ? 2 : 1) *
+      (180 / (+/HEADWAY\[1\]= *([\d.]+)/.exec(text)[1] || Infinity));
+    expect(new Set(lines.map(({ route }) => route.id))).toEqual(
+      new Set(statements.map((text) => /NAME="(.*?)"/.exec(text)[1])),
+    );
+    expect(total(lines, ({ runs }) => runs[0]?.vehicles ?? 0)).toBeCloseTo(
+      total(statements, morning),
+      6,
+    );
+    return {
+      project,
+      count: statements.length,
+      warnings: problems.warnings
+        .map(({ message }) => message)
+        .filter((text) => text.startsWith('Line')),
+    };
+  }
+
+  test("Roanoke's 38 lines load, with the two steps that are no link named, alike on one thread and two", async () => {
+    const { project, count, warnings } = await example('roanoke', 'cube-lines', [
+      'roanoke/model/2012/TROUTE.LIN',
+    ]);
+    expect([count, warnings.length]).toEqual([38, 2]);
+    // Enough destinations to be shared among threads.
+    const { walks } = project.transit.supply;
+    walks.zones = [walks.zones, walks.zones, walks.zones].flat();
+    const walk = Float64Array.from(
+      { length: walks.zones.length ** 2 },
+      (_, cell) => (cell % 7) / 3,
+    );
+    const [one, two] = [1, 2].map((threads) => {
+      const model = new TransitModel(project, threads);
+      return [
+        ...model.skims(0, 'walk', {}),
+        model.load(0, { riders: { walk } }, {}).loads.riders,
+      ].map((values) => Buffer.from(values.slice().buffer));
+    });
+    expect(one.map((bytes, part) => bytes.equals(two[part]))).not.toContain(false);
+  });
+
+  test("the Wasatch Front's 109 lines load, but for the one that its agency has commented out", async () => {
+    const files = readdirSync(join(DATA, 'wasatch/transit_2019')).map(
+      (name) => `wasatch/transit_2019/${name}`,
+    );
+    expect((await example('wasatch-landuse', 'transit', files)).count).toBe(108);
+  });
+});
