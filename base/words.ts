@@ -12,6 +12,10 @@ export function counted(count: number, noun: string): string {
   return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+export function were(count: number): string {
+  return count === 1 ? 'was' : 'were';
+}
+
 export function listed(items: readonly (string | number)[], most = 12): string {
   const shown = items.slice(0, most).join(', ');
   return items.length > most ? `${shown} and ${formatNumber(items.length - most)} more` : shown;

@@ -7,15 +7,19 @@ const run = (script, ...args) =>
 
 rmSync('dist', { recursive: true, force: true });
 run('node_modules/typescript/bin/tsc');
-run(
-  'node_modules/assemblyscript/bin/asc.js',
-  ...'kernels/index.ts -o dist/routing.wasm -O3 --converge --runtime stub --noAssert --use abort='.split(
-    ' ',
-  ),
-  ...'--enable simd,threads --importMemory --sharedMemory --initialMemory 1 --maximumMemory 65536'.split(
-    ' ',
-  ),
+const kernel = (source, name, flags) =>
+  run(
+    'node_modules/assemblyscript/bin/asc.js',
+    ...`kernels/${source}.ts -o dist/${name}.wasm -O3 --converge --runtime stub --noAssert --use abort= --importMemory ${flags}`.split(
+      ' ',
+    ),
+  );
+kernel(
+  'index',
+  'routing',
+  '--enable simd,threads --sharedMemory --initialMemory 1 --maximumMemory 65536',
 );
+kernel('rows', 'rows', '--enable simd');
 chmodSync('dist/cli/main.js', 0o755);
 await build({
   root: 'client',

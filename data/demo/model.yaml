@@ -2,7 +2,7 @@
 format: 1
 name: Marlow (generated)
 units: miles
-preset: basic
+preset: trpc # the scenarios wfrc, scag and basic use the others
 
 zones:
   file: inputs/zones.geojson
@@ -21,6 +21,17 @@ zones:
     industrial_jobs: INDUSTRY
     income: INCOME
     vehicles_per_household: AUTOS
+    school_enrollment: SCHOOL
+    college_enrollment: COLLEGE
+    group_quarters_students: HALLS
+    parking_daily: PARKING
+    parking_hourly: PARKING / 4
+    port_trucks: PORT
+    intermodal_trucks: RAILYARD
+
+special_generators:
+  file: inputs/special_generators.csv
+  columns: { zone: TAZ, home_other_attractions: VISITS }
 
 land_use:
   base_year: 2025
@@ -74,9 +85,8 @@ transit:
     file: inputs/gtfs
     modes: { express_bus: [X7, X8, X9] }
   lots: { file: inputs/lots.csv }
-  trips: { file: inputs/transit_trips.csv }
 
-# Each zone's households by category. The scenarios trpc-rates and wfrc-rates make their trips from them.
+# Each zone's households by category.
 households:
   synthesis:
     future: match_size

@@ -14,6 +14,7 @@ export interface BalanceResult {
   worstColumn: number;
   /** Rows that have a target but no cell to put it in. */
   emptyRows: number[];
+  columnFactors: Float64Array;
 }
 
 /** Beyond this a factor is chasing a total that it cannot reach, and would overflow. */
@@ -21,18 +22,18 @@ const LARGEST_FACTOR = 1e100;
 
 /**
  * Scales the rows and columns of `cells`, in place, towards their targets. Rows come last, so they
- * are met exactly even where the columns cannot be.
+ * are met exactly even where the columns cannot be. `columnFactors` is the first guess.
  */
 export function balance(
   cells: Float64Array,
   rowTargets: ArrayLike<number>,
   columnTargets: ArrayLike<number>,
   { tolerance, maxIterations }: BalanceOptions,
+  columnFactors: Float64Array = Float64Array.from(columnTargets),
 ): BalanceResult {
   const [height, width] = [rowTargets.length, columnTargets.length];
   const rowOf = (i: number): Float64Array => cells.subarray(i * width, (i + 1) * width);
   const rowFactors = new Float64Array(height);
-  const columnFactors = Float64Array.from(columnTargets);
   const reach = new Float64Array(width);
   let error: number;
   let worstColumn: number;
@@ -61,5 +62,5 @@ export function balance(
     for (let j = 0; j < width; j++) row[j] = row[j] * columnFactors[j] * rowFactors[i];
   }
   const emptyRows = [...rowFactors.keys()].filter((i) => rowTargets[i] > 0 && rowFactors[i] === 0);
-  return { converged: error <= tolerance, error, worstColumn, emptyRows };
+  return { converged: error <= tolerance, error, worstColumn, emptyRows, columnFactors };
 }

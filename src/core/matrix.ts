@@ -38,6 +38,18 @@ export function addScaled(target: Float64Array, values: ArrayLike<number>, facto
   for (let i = 0; i < target.length; i++) target[i] += factor * values[i];
 }
 
+/** A tile's rows and its columns both stay in the cache. */
+const TILE = 64;
+
+/** Adds `factor` × the matrix's transpose to `target`. */
+export function addTransposed(target: Matrix, matrix: Matrix, factor: number): void {
+  const size = Math.round(Math.sqrt(matrix.length));
+  for (let first = 0; first < size; first += TILE)
+    for (let i = 0; i < size; i++)
+      for (let j = first, end = Math.min(first + TILE, size); j < end; j++)
+        target[i * size + j] += factor * matrix[j * size + i];
+}
+
 /** Adds `forward` × the matrix and `backward` × its transpose to `target`. */
 export function addBothWays(
   target: Matrix,
@@ -45,12 +57,8 @@ export function addBothWays(
   forward: number,
   backward: number,
 ): void {
-  const size = Math.round(Math.sqrt(matrix.length));
-  for (let i = 0; i < size; i++) {
-    for (let j = 0; j < size; j++) {
-      target[i * size + j] += forward * matrix[i * size + j] + backward * matrix[j * size + i];
-    }
-  }
+  addScaled(target, matrix, forward);
+  addTransposed(target, matrix, backward);
 }
 
 /** Zeros in memory that worker threads can share. */
@@ -62,6 +70,26 @@ export function sharedZeros(length: number): Float64Array {
 export function shared(values: Float64Array): Float64Array {
   if (values.buffer instanceof SharedArrayBuffer) return values;
   const copy = sharedZeros(values.length);
+  copy.set(values);
+  return copy;
+}
+
+/** The sum of each of a table's rows, or of each of its columns. */
+export function marginOf(
+  cells: ArrayLike<number>,
+  columns: number,
+  side: 'rows' | 'columns' = 'rows',
+): Float64Array {
+  const sums = new Float64Array(side === 'rows' ? cells.length / columns : columns);
+  for (let row = 0, cell = 0; cell < cells.length; row++)
+    for (let column = 0; column < columns; column++)
+      sums[side === 'rows' ? row : column] += cells[cell++];
+  return sums;
+}
+
+/** A copy in 32 bits that worker threads can share. */
+export function compact(values: ArrayLike<number>): Float32Array {
+  const copy = new Float32Array(new SharedArrayBuffer(4 * values.length));
   copy.set(values);
   return copy;
 }

@@ -14,14 +14,15 @@ export interface Distribution extends BalanceResult {
 }
 
 /** A negative power grows without bound towards zero time. */
-const SHORTEST_MINUTES = 0.5;
+export const SHORTEST_MINUTES = 0.5;
 
-/** Doubly constrained gravity. Pairs with an infinite time get no trips. */
+/** Doubly constrained gravity. Pairs with an infinite time get no trips. A pair's `factor` multiplies its friction. */
 export function gravity(
   ends: TripEnds,
   times: Matrix,
   { b, c }: Gamma,
   options: BalanceOptions,
+  factor?: (origin: number, destination: number) => number,
 ): Distribution {
   const size = ends.productions.length;
   const trips = new Float64Array(times.length);
@@ -32,7 +33,9 @@ export function gravity(
     for (let zone = 0; zone < size; zone++) {
       const time = Math.max(times[origin * size + zone], SHORTEST_MINUTES);
       const open = time < Infinity && ends.attractions[zone] > 0;
-      row[zone] = open ? b * Math.log(time) + c * time : -Infinity;
+      row[zone] = open
+        ? (b && b * Math.log(time)) + c * time + (factor ? Math.log(factor(origin, zone)) : 0)
+        : -Infinity;
       best = Math.max(best, row[zone]);
     }
     // Relative to the row's best, so that a remote zone's friction does not underflow to zero.

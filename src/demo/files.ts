@@ -2,6 +2,7 @@
 import type { Table } from '../../base/table.js';
 import type { Bounds, Layer } from '../../geo/layer.js';
 import { encodeRaster } from '../../geo/raster-output.js';
+import { destinationColumns } from './destinations.js';
 import type { Demo } from './generate.js';
 import { forecastFiles } from './forecasts.js';
 import { landFiles } from './land.js';
@@ -123,6 +124,7 @@ export function demoFiles(demo: Demo): Map<string, Table | Layer> {
         INCOME: (_, i) => incomes[i],
         AUTOS: (_, i) =>
           +(2.5 * (1 - Math.exp(-incomes[i] / 55_000)) * (0.9 + 0.2 * random())).toFixed(2),
+        ...destinationColumns(census.map((zone, i) => ({ ...zone, centre: zones[i].centre }))),
       }),
     ],
     ['nodes.geojson', layer([...ids], ([at]) => point(at), { NODE: ([, id]) => id })],

@@ -41,7 +41,10 @@ const SYNONYMS: Partial<Record<string, string>> = { NODES: 'N', FREQ: 'HEADWAY',
 const DECORATIVE = /^(COLOR|USER[AN]\d|ON|OFF|VOL)$/;
 
 const TOKEN =
-  /(?<space>[\s,\x1a]+|;.*|\/\*[^]*?\*\/)|(?<key>[a-z_]\w*)\s*(?:\[\s*(?<index>\d+)\s*\]\s*)?=|"(?<double>[^"\n]*)"|'(?<single>[^'\n]*)'|(?<bare>[^\s,;="'\x1a]+)/iy;
+  /(?<space>[\s,]+|;.*|\/\*[^]*?\*\/)|(?<key>[a-z_]\w*)\s*(?:\[\s*(?<index>\d+)\s*\]\s*)?=|"(?<double>[^"\n]*)"|'(?<single>[^'\n]*)'|(?<bare>[^\s,;="']+)/iy;
+
+/** A statement that ended, with no comma, and then a LINE that is a comment. */
+const ORPHANING = /^[^,;]*(;[^\n]*\n\s*)*?;+\s*LINE\s+\w+\s*=/i;
 
 interface Entry {
   key: string;
@@ -53,6 +56,8 @@ interface Entry {
 /** Each LINE's keywords with their values. */
 function statementsIn(text: string, file: string): { place: Place; entries: Entry[] }[] {
   const statements: ReturnType<typeof statementsIn> = [];
+  // What lies between this token and the last.
+  let between = '';
   for (let [at, row] = [0, 1]; at < text.length; at = TOKEN.lastIndex) {
     TOKEN.lastIndex = at;
     const [match, place] = [TOKEN.exec(text), { file, at: `row ${row}` }];
@@ -61,7 +66,15 @@ function statementsIn(text: string, file: string): { place: Place; entries: Entr
     >;
     const [entries, entry] = [statements.at(-1)?.entries, statements.at(-1)?.entries.at(-1)];
     row += match ? match[0].split('\n').length - 1 : 0;
+    const isOrphan = ORPHANING.test(between) && bare?.toUpperCase() !== 'LINE';
+    between = space === undefined ? '' : (between + space).slice(0, 500);
     if (space !== undefined) continue;
+    if (isOrphan && entries)
+      throw new InputError({
+        ...place,
+        message: 'This row is part of a LINE that is commented out.',
+        remedy: 'Put a ; before each of its rows.',
+      });
     if (bare?.toUpperCase() === 'LINE' && entry?.values.length !== 0)
       statements.push({ place, entries: [] });
     else if (key && entries) {
@@ -113,17 +126,22 @@ function lineOf(place: Place, entries: Entry[], unknown: Set<string>): CubeLine 
     const isKnown = [TEXTS, FLAGS].some((keys) => keys.includes(key));
     if (isKnown && values.length > 1)
       throw refusal(values[1], 'It takes one. Put a name with spaces in quotes.');
+    const set = <T>(map: Map<string, T>, name: string, value: T): void => {
+      if (map.has(name) && map.get(name) !== value)
+        throw refusal(values[0], `It already has ${String(map.get(name))}. Keep one.`);
+      map.set(name, value);
+    };
     if (key === 'N') addNodes(values);
-    else if (TEXTS.includes(key)) line.texts.set(key, values[0].text);
+    else if (TEXTS.includes(key)) set(line.texts, key, values[0].text);
     else if (FLAGS.includes(key)) {
       if (!/^(t(rue)?|f(alse)?|y(es)?|no?|0|1)$/i.test(values[0].text))
         throw refusal(values[0], 'It must be T or F.');
-      line.flags.set(key, /^[ty1]/i.test(values[0].text));
+      set(line.flags, key, /^[ty1]/i.test(values[0].text));
     } else if (AT_NODES.includes(key) && line.nodes.length > 0) {
       line.nodes.at(-1)!.values.set(key, number(values[0]));
       addNodes(values.slice(1));
     } else if (NUMBERS.includes(key))
-      values.forEach((value, i) => line.numbers.set(`${key} ${index + i}`, number(value)));
+      values.forEach((value, i) => set(line.numbers, `${key} ${index + i}`, number(value)));
     else if (!DECORATIVE.test(key)) unknown.add(key);
   }
   return line;
@@ -132,7 +150,7 @@ function lineOf(place: Place, entries: Entry[], unknown: Set<string>): CubeLine 
 export function readCubeLines(source: Source, warn?: Warn): CubeLine[] {
   const { file } = source;
   const unknown = new Set<string>();
-  const text = decodeText(source.read(), file, { warn });
+  const text = decodeText(source.read(), file, { warn }).replaceAll('\x1a', '');
   const lines = statementsIn(text, file).map(({ place, entries }) =>
     lineOf(place, entries, unknown),
   );

@@ -11,7 +11,7 @@ import {
   takeRows,
   textColumn,
 } from '../../base/table.js';
-import { counted, listed, nameKey, quoted } from '../../base/words.js';
+import { counted, listed, nameKey, quoted, were } from '../../base/words.js';
 import { withTableGeometry } from '../../geo/formats/table-geometry.js';
 import { crsNamed, singleLine, WGS84 } from '../../geo/layer.js';
 import { lineMetres } from '../../geo/measure.js';
@@ -220,7 +220,7 @@ export async function readGmns(
   if (links.rowCount < all.rowCount)
     warn?.({
       file: all.origin?.file,
-      message: `${counted(all.rowCount - links.rowCount, 'link')} for walking or cycling only were left out.`,
+      message: `${counted(all.rowCount - links.rowCount, 'link')} for walking or cycling only ${were(all.rowCount - links.rowCount)} left out.`,
     });
 
   const keysOf = (table: Table, name: string): string[] =>

@@ -63,7 +63,7 @@ export function matricesFromTable(
     warn?.({
       ...placeOf(table, repeats[0]),
       message: repeated(repeats[0]),
-      remedy: `The trips of all ${counted(repeats.length, 'such row')} were added.`,
+      remedy: `The trips of ${counted(repeats.length, 'such row')} were added.`,
     });
   }
   const others = table.columns.filter((column) => !ends.includes(column));

@@ -44,7 +44,7 @@ export interface Roads {
 export interface AssignmentOptions extends Convergence {
   method?: Method;
   /** An earlier assignment on the same graph, to start from. */
-  start?: Assignment;
+  start?: Pick<Assignment, 'times' | 'volumes' | 'state'>;
 }
 
 export interface Assignment extends Omit<Equilibrium, 'select'> {
@@ -58,6 +58,21 @@ export interface Assignment extends Omit<Equilibrium, 'select'> {
   select(query: Query): Selection;
   /** What a later assignment starts from. */
   state: { equilibrium: Equilibrium; classes: TrafficClass[] };
+}
+
+/** A start for other trips. It holds no trip table, so those may be written over. */
+export function warmStart({
+  times,
+  volumes,
+  state: { equilibrium },
+}: Assignment): NonNullable<AssignmentOptions['start']> {
+  const paths =
+    'mixture' in equilibrium ? { mixture: equilibrium.mixture, traffic: { classes: [] } } : {};
+  return {
+    times,
+    volumes,
+    state: { classes: [], equilibrium: { times, ...paths } as Equilibrium },
+  };
 }
 
 /** Frank-Wolfe is the quicker down to this gap, unless it has not arrived after this many iterations. */

@@ -3,6 +3,8 @@ import type { Matrix } from '../core/matrix.js';
 export interface IntrazonalRule {
   neighbours: number;
   factor: number;
+  /** A zone above this percentile of the last skim is scaled down to it, in all of them. */
+  cap_percentile?: number;
 }
 
 /**
@@ -12,7 +14,7 @@ export interface IntrazonalRule {
 export function addIntrazonals(
   skims: Matrix[],
   internal: number,
-  { neighbours, factor }: IntrazonalRule,
+  { neighbours, factor, cap_percentile }: IntrazonalRule,
 ): void {
   const size = Math.round(Math.sqrt(skims[0].length));
   for (let zone = 0; zone < internal; zone++) {
@@ -29,6 +31,13 @@ export function addIntrazonals(
       skim[zone * size + zone] = (factor * total) / (nearest.length || 1);
     }
   }
+  if (cap_percentile === undefined) return;
+  const own = Array.from({ length: internal }, (_, zone) => skims.at(-1)![zone * (size + 1)]);
+  const cap = own.toSorted((a, b) => a - b)[Math.ceil((cap_percentile * internal) / 100) - 1];
+  own.forEach(
+    (value, zone) =>
+      value > cap && skims.forEach((skim) => (skim[zone * (size + 1)] *= cap / value)),
+  );
 }
 
 /** Door-to-door times: the time to park and walk, given by zone, is added at both ends. */

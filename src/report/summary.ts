@@ -37,6 +37,24 @@ export interface TransitSummary {
   modes: { mode: string; routes: number; boardings: number; passenger_miles: number }[];
   /** The cars that come to lots. */
   parked_cars: number;
+  /** Of mode choice's riders, those with no path in their own period, who were loaded in another. */
+  moved_trips?: number;
+}
+
+/** A mode or a destination, for one pair of zones. Its utility is the sum of its terms' products. */
+export interface TracedAlternative {
+  available: boolean;
+  terms: { term: string; value: number; coefficient: number }[];
+  utility: number;
+  share: number;
+}
+
+export interface Trace {
+  purpose: string;
+  segment: string;
+  modes: (TracedAlternative & { mode: string })[];
+  logsum: number;
+  destination: TracedAlternative;
 }
 
 /** A change that staff accepted in review, and whether a run used it. */
@@ -93,6 +111,11 @@ export interface RunSummary {
     balance_ratios?: Record<string, number | null>;
     mean_minutes: number;
     mean_miles: number;
+    /** People's trips from the zones; and where they choose, the same for each segment. */
+    by_mode?: Record<string, number>;
+    by_segment?: Record<string, Record<string, number>>;
+    /** Trips in bins of one mile or km, and of two minutes. The last bin is open. */
+    lengths: { distance: number[]; minutes: number[] };
   }[];
   periods: {
     period: string;
@@ -102,11 +125,17 @@ export interface RunSummary {
     method: string;
     gap: number;
     iterations: number;
+    /** Where the period is spread. */
+    slices?: { slice: string; vehicle_trips: number }[];
   }[];
   facilities: { facility: string; vmt: number; vht: number; counts: CountFit }[];
   counts: CountFit;
   /** One for each feedback loop; the basic preset makes a single pass, so it has none. */
   feedback: { loop: number; change: number }[];
+  /** With feedback: whether the last loop's change was under the tolerance. */
+  settled?: boolean;
+  /** If one was asked for. */
+  trace?: Trace[];
   /** Where households are divided into categories. */
   household_types?: HouseholdSummary;
   transit?: TransitSummary;

@@ -26,6 +26,8 @@ export interface CodedPoint {
 export interface CodedLine {
   route: Route;
   points: CodedPoint[];
+  /** Whether the points leave out the nodes between stops. */
+  stopsOnly?: boolean;
   /** One fewer than the points. */
   steps: Step[];
   /** The minutes from one point to a later one, where they are stated. */
@@ -63,13 +65,18 @@ export interface Laid {
   lines: Line[];
   /** The miles on neither road nor guideway, and the steps that no single link makes. */
   offRoad: number;
-  gaps: { from: string; to: string; bridged: boolean }[];
+  gaps: { from: string; to: string; how: string }[];
 }
 
 interface Way extends Segment {
   ownMinutes?: number;
   /** Whether its roads cover it. */
   onRoad: boolean;
+}
+
+function isLoop({ circular, points }: CodedLine): boolean {
+  const stops = points.flatMap(({ call }) => call?.stop ?? []);
+  return circular && stops[0] === stops.at(-1);
 }
 
 function reversed(line: CodedLine): CodedLine {
@@ -94,7 +101,12 @@ function reversed(line: CodedLine): CodedLine {
   };
 }
 
-function waysOf({ points }: CodedLine, mode: Mode, { roads, guideway }: Ground, laid: Laid): Way[] {
+function waysOf(
+  { points, stopsOnly }: CodedLine,
+  mode: Mode,
+  { roads, guideway }: Ground,
+  laid: Laid,
+): Way[] {
   return points.slice(1).map((to, i): Way => {
     const from = points[i];
     const way: Way = { ...segmentAlong([from.point, to.point]), onRoad: false };
@@ -108,8 +120,11 @@ function waysOf({ points }: CodedLine, mode: Mode, { roads, guideway }: Ground, 
           : own || !mode.on_road
             ? undefined
             : roads?.pathBetween(from.node, to.node);
-      if (link === undefined && !own)
-        laid.gaps.push({ from: from.node, to: to.node, bridged: Boolean(arcs) });
+      const gap = (how: string): number => laid.gaps.push({ from: from.node!, to: to.node!, how });
+      if (!own && !mode.on_road && guideway?.(to.node, from.node))
+        gap('its track runs the other way only');
+      else if (link === undefined && !own && (!arcs || !stopsOnly))
+        gap(arcs ? 'by the shortest road' : 'in a straight line');
       way.roads = arcs?.map((arc) => [arc, 1]) ?? [];
       way.onRoad = Boolean(arcs);
       way.ownMinutes = own?.minutes;
@@ -147,7 +162,7 @@ function timesOf(
     delayFactor.push(inTraffic ? factor : 0);
     // Any other kind of time has its stops in it already.
     dwell.push(
-      i > 0 && line.points[i].call
+      (i > 0 || isLoop(line)) && line.points[i].call
         ? (line.points[i].dwell ?? (inTraffic ? mode.dwell_minutes : 0))
         : 0,
     );
@@ -206,7 +221,7 @@ function oneWay(line: CodedLine, direction: number, mode: Mode, ground: Ground, 
     calls,
     segments,
     runs,
-    circular: line.circular && calls[0].stop === calls.at(-1)!.stop,
+    circular: isLoop(line),
   };
 }
 

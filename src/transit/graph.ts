@@ -108,7 +108,8 @@ function build(
       parts: [[PARTS.length + modes.indexOf(route.mode), minutes]],
       rides: first + k,
     });
-    const zoneAt = (k: number): string | undefined => fare.extra && calls[k].stop.fareZone;
+    const zoneAt = (k: number): string | undefined =>
+      fare.extra && (calls[k].listed ?? calls[k].stop).fareZone;
     const origins = [...ride.keys()].filter((k) => calls[k].boards);
     for (const zone of new Set(origins.map(zoneAt))) {
       const aboard = (k: number): string => `aboard ${first + k} ${zone}`;
@@ -130,7 +131,7 @@ function build(
         if (!calls[k].alights) continue;
         const stop = service.indexOf.get(calls[k].stop)!;
         tickets[stop].set(ticketOf(fare), fare);
-        const extra = fare.extra?.(zone, calls[k].stop.fareZone) ?? 0;
+        const extra = fare.extra?.(zone, zoneAt(k)) ?? 0;
         graph.addLink(
           aboard(k),
           `off ${stop} ${ticketOf(fare)}`,

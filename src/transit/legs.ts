@@ -17,7 +17,7 @@ export function plainLeg(
       describe(Math.floor(cell / columns), cell % columns) ?? {},
     ))
       if (+part < parts) skims[+part][cell] = amount;
-  return { rows, columns, skims: () => skims, load: () => new Float64Array(rows) };
+  return { rows, columns, skims: () => skims, load: (trips) => new Float64Array(trips.length) };
 }
 
 export interface Joining {
@@ -87,7 +87,7 @@ export const joinRows: Task<Work> = ({
   };
 };
 
-/** Trips as their two legs. `stranded` is by row. */
+/** Trips as their two legs, and those that have no path. */
 export interface Split {
   first: Float64Array;
   second: Float64Array;
@@ -95,6 +95,8 @@ export interface Split {
 }
 
 export interface Chain extends Paths {
+  /** By pair: the place where its legs meet. */
+  via(): Int32Array;
   split(trips: Float64Array): Split;
 }
 
@@ -117,12 +119,12 @@ export function chain(first: Paths, second: Paths, joining: Joining, effort: Eff
     const legs = {
       first: sharedZeros(rows * middles),
       second: sharedZeros(middles * columns),
-      stranded: new Float64Array(rows),
+      stranded: new Float64Array(trips.length),
     };
     for (let cell = 0; cell < trips.length; cell++) {
       if (trips[cell] === 0) continue;
       const row = Math.floor(cell / columns);
-      if (skims[COST][cell] === Infinity) legs.stranded[row] += trips[cell];
+      if (skims[COST][cell] === Infinity) legs.stranded[cell] = trips[cell];
       else {
         legs.first[row * middles + via[cell]] += trips[cell];
         legs.second[via[cell] * columns + (cell % columns)] += trips[cell];
@@ -133,6 +135,7 @@ export function chain(first: Paths, second: Paths, joining: Joining, effort: Eff
   return {
     ...{ rows, columns, split },
     skims: () => joined().skims,
+    via: () => joined().via,
     load(trips, loads) {
       const legs = split(trips);
       first.load(legs.first, loads);

@@ -29,7 +29,7 @@ export interface Paths {
   columns: number;
   /** By part, then row by row. Where there is no path the cost is infinite and the rest are zero. */
   skims(): Skim[];
-  /** Adds the trips to the loads, and returns by row those that have no path. */
+  /** Adds the trips to the loads, and returns those that have no path. */
   load(trips: Float64Array, loads: Loads): Float64Array;
 }
 
@@ -100,7 +100,7 @@ export const skimBatches: Task<Work & { skims: Skim[] }> = (work) => {
 };
 
 export const loadGroups: Task<
-  Work & { trips: Float64Array; volumes: Float64Array[]; stranded: Float64Array[] }
+  Work & { trips: Float64Array; volumes: Float64Array[]; stranded: Float64Array }
 > = ({ graph, from, to, same, trips, volumes, stranded }) => {
   const [strategy, riders] = [new Strategy(graph, 0), new Float64Array(graph.nodeCount)];
   return (group) => {
@@ -113,7 +113,7 @@ export const loadGroups: Task<
         isServed ??= strategy.search(to[column]);
         const walk = isServed && !(same && row === column) ? strategy.bestWalk(from[row]) : -1;
         if (walk >= 0) riders[graph.entries[from[row][walk][0]]] += count;
-        else stranded[group][row] += count;
+        else stranded[row * to.length + column] = count;
       }
       if (isServed) strategy.load(riders, volumes[group]);
     }
@@ -152,9 +152,8 @@ export function strategyPaths(graph: TransitGraph, from: Walks, to: Walks, effor
       return skims;
     }),
     load(trips, loads) {
-      const [volumes, stranded] = [graph.tails, from].map(({ length }) =>
-        Array.from({ length: GROUPS }, () => sharedZeros(length)),
-      );
+      const volumes = Array.from({ length: GROUPS }, () => sharedZeros(graph.tails.length));
+      const stranded = sharedZeros(trips.length);
       const data = { ...work, trips: shared(trips), volumes, stranded };
       runJob({ module, task: loadGroups, data, chunks: GROUPS }, threads);
       total(volumes).forEach((riders, arc) => {
@@ -163,7 +162,7 @@ export function strategyPaths(graph: TransitGraph, from: Walks, to: Walks, effor
         if (call >= 0) loads.riders[call] += riders;
         if (boards) loads.boardings[call] += riders;
       });
-      return total(stranded);
+      return stranded;
     },
   };
 }

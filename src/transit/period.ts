@@ -1,7 +1,7 @@
 /** Transit in one period: its paths on foot and by way of lots, and its riders loaded. */
 import type { Position } from 'geojson';
 import type { Span } from '../core/clock.js';
-import { addScaled, type Matrix, sum } from '../core/matrix.js';
+import { addScaled, marginOf, type Matrix, sum } from '../core/matrix.js';
 import { once } from '../core/once.js';
 import {
   BRIEF_PARTS,
@@ -194,16 +194,17 @@ export class PeriodTransit {
 }
 
 /** A period's trips, with those by way of a lot reduced to their part on transit. */
-export interface Riders {
-  /** Zone to zone, lot to zone, and zone to lot. */
-  walk?: Float64Array;
-  fromLots?: Float64Array;
-  toLots?: Float64Array;
-}
+export type Riders = Partial<Record<Leg, Float64Array>>;
+export const LEGS = {
+  walk: ['zones', 'zones'],
+  fromLots: ['lots', 'zones'],
+  toLots: ['zones', 'lots'],
+} as const;
+export type Leg = keyof typeof LEGS;
 
 export interface TransitAssignment {
   loads: Loads;
-  /** By zone: its trips on foot that have no path. */
+  /** By zone: its trips that have no path. */
   stranded: Float64Array;
   running: Running[];
   /** With crowding: the share by which the last iteration moved the loads. */
@@ -224,11 +225,16 @@ export function assignTransit(
       new PeriodTransit(supply, { ...situation, riders: felt }, effort),
       noLoads(service.firstCall.at(-1)!),
     ];
-    if (riders.fromLots) transit.between('lots', 'zones').load(riders.fromLots, loads);
-    if (riders.toLots) transit.between('zones', 'lots').load(riders.toLots, loads);
-    const stranded = riders.walk
-      ? transit.between('zones', 'zones').load(riders.walk, loads)
-      : new Float64Array(walks.zones.length);
+    const [zones, stranded] = [walks.zones.length, new Float64Array(walks.zones.length)];
+    for (const [leg, [from, to]] of Object.entries(LEGS)) {
+      const left = riders[leg as Leg] && transit.between(from, to).load(riders[leg as Leg]!, loads);
+      if (left)
+        addScaled(
+          stranded,
+          from === 'lots' ? marginOf(left, zones, 'columns') : marginOf(left, walks[to].length),
+          1,
+        );
+    }
     return { loads, stranded, running: transit.running };
   };
   const result = loaded();

@@ -35,6 +35,8 @@ export interface Route {
 
 export interface Call {
   stop: Stop;
+  /** Its own source's stop, with the fare zone, where `stop` is another's at the same place. */
+  listed?: Stop;
   boards: boolean;
   alights: boolean;
 }

@@ -16,9 +16,10 @@ const { graph } = project.compiled;
 const tree = new ShortestPathTree(graph);
 tree.setCosts(byArc(project.compiled, (link) => link.freeTime));
 const pass = medianSeconds(3, () => graph.origins.forEach((origin) => tree.grow(origin)));
-const traffic = { carTimes: amongZones(project, new Highway(project, threads).skims().time) };
+const carTimes = amongZones(project, new Highway(project, threads).skims().time);
+const traffic = { carTimes: () => carTimes };
 const transit = new TransitModel(project, threads);
-const everyPair = sharedZeros(traffic.carTimes.length).fill(0.01);
+const everyPair = sharedZeros(carTimes.length).fill(0.01);
 
 row('Wasatch Front, morning', 'Seconds', 'Passes');
 row('---', '---', '---');
@@ -31,7 +32,7 @@ for (const access of ['walk', 'drive'])
   );
 report(
   'Loading every pair, walk access',
-  medianSeconds(3, () => transit.load(0, { riders: { walk: everyPair } }, traffic)),
+  medianSeconds(3, () => transit.load([{ riders: { walk: everyPair } }], undefined, traffic)),
 );
 transit.supply.weights.modes.rail.station_choice = true;
 report(

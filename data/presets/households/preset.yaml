@@ -16,8 +16,8 @@ households:
   walk_minutes: 10
   transit_time_coefficient: -0.025
 
-# Assumed: a usual pace, and how far a walk strays from a straight line.
-walking: { mph: 3, circuity: 1.25 }
+# Assumed: usual paces on foot and by bicycle, and how far a walk strays from a straight line.
+walking: { mph: 3, bike_mph: 10, circuity: 1.25 }
 
 # TRPC 2015 model report, chapter 3. The age of an adult is assumed.
 survey:

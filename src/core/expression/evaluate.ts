@@ -23,7 +23,7 @@ const FORMS = new Map<string, [number, number]>([
   ['==', [2, 2]], ['!=', [2, 2]], ['in', [2, 10_000]], ['lookup', [3, 10]], ['empty', [0, 0]],
 ]);
 
-function checkArity(name: string, count: number): void {
+export function checkArity(name: string, count: number): void {
   const arity = FORMS.get(name) ?? (NUMBER_FUNCTIONS.get(name) ?? TEXT_FUNCTIONS.get(name))?.arity;
   if (!arity) {
     const names = [...FORMS.keys(), ...NUMBER_FUNCTIONS.keys(), ...TEXT_FUNCTIONS.keys()];
@@ -289,6 +289,8 @@ export interface EvaluateOptions {
   numeric?: boolean;
   /** The rows needed; the default is all. */
   rows?: Rows;
+  /** What to run in place of the source, which then only names it in messages. */
+  syntax?: Syntax;
 }
 
 /**
@@ -298,7 +300,8 @@ export interface EvaluateOptions {
 export function evaluate(source: string, scope: Scope, options: EvaluateOptions = {}): Column {
   // A column's whole name needs no backticks, whatever is in it. A bare number is always a number.
   const whole = Number.isNaN(Number(source)) && ownerOf(scope, source) !== undefined;
-  const syntax: Syntax = whole ? { kind: 'name', name: source } : parseExpression(source);
+  const syntax: Syntax =
+    options.syntax ?? (whole ? { kind: 'name', name: source } : parseExpression(source));
   const rows = options.rows ?? [...Array(scope.tables[0].table.rowCount).keys()];
   const evaluation = new Evaluation(scope, source);
   const column = evaluation.run(syntax, rows, options.numeric ? 'number' : 'any');

@@ -1,6 +1,6 @@
 /** The expression language's syntax. `docs/expressions.md` is its reference. */
 import { LIMITS } from '../../../base/limits.js';
-import { quoted } from '../../../base/words.js';
+import { nameKey, quoted } from '../../../base/words.js';
 
 export type Syntax =
   | { kind: 'number'; value: number }
@@ -152,7 +152,13 @@ class Parser {
   }
 }
 
-function call(name: string, ...args: Syntax[]): Syntax {
+/** The columns that it names. A lookup's first argument is its table's name, and is none. */
+export function namesIn(syntax: Syntax): string[] {
+  if (syntax.kind !== 'call') return syntax.kind === 'name' ? [syntax.name] : [];
+  return syntax.args.slice(+(syntax.name === 'lookup')).flatMap(namesIn);
+}
+
+export function call(name: string, ...args: Syntax[]): Syntax {
   return { kind: 'call', name, args };
 }
 
@@ -164,4 +170,30 @@ function requireShallow(depth: number): void {
 
 export function parseExpression(source: string): Syntax {
   return new Parser(tokenise(source.normalize())).whole();
+}
+
+/** As it might be written, for messages. */
+export function textOf(syntax: Syntax, isInner = false): string {
+  if (syntax.kind !== 'call')
+    return syntax.kind === 'name'
+      ? syntax.name
+      : syntax.kind === 'text'
+        ? `'${syntax.value}'`
+        : `${syntax.value}`;
+  const { name, args } = syntax;
+  if (!BINDING.has(name) || args.length !== 2)
+    return `${name.replace('negate', '-')}(${args.map((arg) => textOf(arg)).join(', ')})`;
+  const text = args.map((arg) => textOf(arg, true)).join(` ${name} `);
+  return isInner ? `(${text})` : text;
+}
+
+/** The texts that it compares a name with. */
+export function textsComparedWith(syntax: Syntax, name: string): string[] {
+  if (syntax.kind !== 'call') return [];
+  const compares =
+    ['==', '!=', 'in'].includes(syntax.name) &&
+    syntax.args.some((arg) => arg.kind === 'name' && nameKey(arg.name) === name);
+  return syntax.args.flatMap((arg) =>
+    compares && arg.kind === 'text' ? arg.value : textsComparedWith(arg, name),
+  );
 }

@@ -38,8 +38,8 @@ export class Calendar {
     if (weeks.rows.length + dates.rows.length === 0)
       throw new InputError({
         file: files.path,
-        message: 'The feed has no calendar.txt and no calendar_dates.txt.',
-        remedy: 'Add one.',
+        message: 'The feed has no rows in calendar.txt or calendar_dates.txt.',
+        remedy: 'Give the days of its services in one.',
       });
     const [starts, ends] = ['start_date', 'end_date'].map((name) => weeks.days(name));
     const flags = WEEKDAYS.map((name) => weeks.numbers(name, [0, 1], weeks.rows, true));

@@ -41,6 +41,12 @@ function readFrequencies(files: FeedFiles, trips: Map<string, number>): Map<stri
     (row) => `Its times run backwards, from ${text(starts[row])} to ${text(ends[row])}.`,
     'After midnight, write 24:05:00 and not 00:05:00.',
   );
+  sheet.refuse(
+    sheet.rows.filter((row) => headways[row] <= 60),
+    (row) => `It has a vehicle every ${headways[row]} seconds.`,
+    'If those are minutes, multiply headway_secs by 60.',
+    files.problems.warn,
+  );
   const overlapping = [...byTrip.values()].flatMap((rows) =>
     rows.sort((a, b) => starts[a] - starts[b]).filter((row, i) => starts[row] < ends[rows[i - 1]]),
   );

@@ -1,5 +1,5 @@
 /** Each trip's calls and times, checked, with the blanks between timepoints filled. */
-import { counted, listed, quoted } from '../../../base/words.js';
+import { counted, listed, quoted, were } from '../../../base/words.js';
 import { metresBetween } from '../../../geo/measure.js';
 import { clockText } from '../../core/clock.js';
 import type { Call } from '../../transit/service.js';
@@ -134,7 +134,7 @@ export function readStopTimes(
   if (missing.length > 0)
     problems.warn({
       file: sheet.file,
-      message: `${counted(missing.length, 'trip')} with fewer than two fixed stops were left out: ${listed(missing, 5)}.`,
+      message: `${counted(missing.length, 'trip')} with fewer than two fixed stops ${were(missing.length)} left out: ${listed(missing, 5)}.`,
     });
   return timed;
 }

@@ -4,7 +4,7 @@ import { InputError } from '../../../base/errors.js';
 import { type Column, findColumn, placeOf, type Table } from '../../../base/table.js';
 import { counted, listed, suggestion } from '../../../base/words.js';
 import { IdIndex } from '../../core/ids.js';
-import { sum } from '../../core/matrix.js';
+import { addScaled, sum } from '../../core/matrix.js';
 import type { RateTable } from '../../demand/trip-rates.js';
 import type { FitReport } from '../../households/fit-report.js';
 import {
@@ -12,6 +12,7 @@ import {
   type HouseholdTable,
   positionOf,
   summedTo,
+  traitsOf,
   withIncomeBreaks,
 } from '../../households/table.js';
 import { withVehicles } from '../../households/vehicles.js';
@@ -33,6 +34,8 @@ export interface Households {
   fit?: FitReport;
   /** By purpose, then by zone. */
   trips: Map<string, Float64Array>;
+  /** By segment, then by zone: the purpose's trips, or the households if it has no rates. */
+  bySegment: (purpose: string) => Map<string, Float64Array>;
 }
 
 export type HouseholdModel = (times: TravelTimes, threads?: number) => Households;
@@ -160,6 +163,17 @@ function tripsOf(
   );
 }
 
+function bySegment(table: HouseholdTable, rates?: RateTable): Map<string, Float64Array> {
+  const amounts = new Map<string, Float64Array>();
+  for (const cell of table.cells) {
+    const traits = traitsOf(table, cell);
+    const own = amounts.get(`${traits.segment}`) ?? new Float64Array(table.zoneCount);
+    addScaled(own, cell.households, rates ? (rates.rateFor(traits) ?? 0) : 1);
+    amounts.set(`${traits.segment}`, own);
+  }
+  return amounts;
+}
+
 export async function loadHouseholdModel(
   context: LoadContext,
   zones: Zones,
@@ -219,14 +233,10 @@ export async function loadHouseholdModel(
   const flats = needs('multi_family') && multiFamilyShares(context, zones.data);
   const surroundings = isModelled && (await loadSurroundings(context, zones, network));
 
-  return (times, threads) => {
+  /** The households before their vehicles, which are the same in every loop. */
+  const settled = (threads?: number): Pick<Households, 'method' | 'table' | 'fit'> => {
     const made = method.run(threads);
     let { table } = made;
-    const without = (name: string): HouseholdTable =>
-      summedTo(
-        table,
-        table.dimensions.flatMap((own) => (own.name === name ? [] : own.name)),
-      );
     if (has('income')) table = withIncomeBreaks(table, levels);
     if (needs('children')) table = withChildren(context, table);
     if (flats)
@@ -234,9 +244,15 @@ export async function loadHouseholdModel(
         flats.map((share) => 1 - share),
         flats,
       ]);
+    const others = table.dimensions.flatMap(({ name }) => (name === 'vehicles' ? [] : name));
+    return { ...made, table: isModelled ? summedTo(table, others) : table };
+  };
+  let made: ReturnType<typeof settled> | undefined;
+
+  return (times, threads) => {
+    let { table } = (made ??= settled(threads));
     const measures = surroundings ? surroundings(times) : [];
     if (isModelled) {
-      table = without('vehicles');
       const columns = [
         ...zones.data.columns.filter(
           ({ name }) => !measures.some((measure) => measure.name === name),
@@ -249,6 +265,12 @@ export async function loadHouseholdModel(
     const trips = new Map(
       [...rates].map(([purpose, own]) => [purpose, tripsOf(context, purpose, own, table)]),
     );
-    return { ...made, table, measures, trips };
+    return {
+      ...made,
+      table,
+      measures,
+      trips,
+      bySegment: (purpose) => bySegment(table, rates.get(purpose)),
+    };
   };
 }

@@ -8,7 +8,7 @@ import {
   type Table,
   takeCells,
 } from '../../../base/table.js';
-import { counted, formatNumber, listed, nameKey } from '../../../base/words.js';
+import { counted, formatNumber, listed, nameKey, were } from '../../../base/words.js';
 import { compareIds, IdIndex, idKey } from '../../core/ids.js';
 import { sum } from '../../core/matrix.js';
 import type { Sample } from '../../households/controls.js';
@@ -85,13 +85,13 @@ export async function loadSample(
     if (orphans.length > 0)
       problems.warn({
         file,
-        message: `${counted(orphans.length, 'person')} whose household is not in the sample were left out: those of ${listed([...new Set(orphans.map((row) => owners[row]!))], 4)}.`,
+        message: `${counted(orphans.length, 'person')} whose household is not in the sample ${were(orphans.length)} left out: those of ${listed([...new Set(orphans.map((row) => owners[row]!))], 4)}.`,
         remedy: 'That is right for people in group quarters.',
       });
     if (empty.length > 0)
       problems.warn({
         file,
-        message: `${counted(empty.length, 'household')} with no persons here were left out: ${listed(
+        message: `${counted(empty.length, 'household')} with no persons here ${were(empty.length)} left out: ${listed(
           empty.map((household) => unique!.ids[household]),
           4,
         )}.`,

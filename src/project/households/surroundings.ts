@@ -65,7 +65,7 @@ async function loadTransitTimes(
 
 /** Among the zones. Transit's have walks and waits counted twice. */
 export interface TravelTimes {
-  car: Matrix;
+  car: () => Matrix;
   transit?: () => Matrix;
 }
 
@@ -90,6 +90,8 @@ export async function loadSurroundings(
         'Give them shapes, or map `mixed_density` and `walk_jobs`.',
       ),
     );
+  // Only transit changes from loop to loop.
+  const kept = new Map<string, Float64Array>();
   return (times) => {
     const [jobs, households, placed] = [own('jobs')!, own('households')!, list as Placed[]];
     let circles: Circles | undefined;
@@ -114,10 +116,13 @@ export async function loadSurroundings(
       transit_logsum() {
         const minutes = transit ?? times.transit?.();
         return minutes
-          ? transitLogsum(minutes, times.car, jobs, given.transit_time_coefficient)
+          ? transitLogsum(minutes, times.car(), jobs, given.transit_time_coefficient)
           : jobs.map(() => 0);
       },
     };
-    return MEASURES.map((name) => realColumn(name, own(name) ?? measures[name]()));
+    for (const name of MEASURES)
+      if (name === 'transit_logsum' || !kept.has(name))
+        kept.set(name, own(name) ?? measures[name]());
+    return MEASURES.map((name) => realColumn(name, kept.get(name)!));
   };
 }

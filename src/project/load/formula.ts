@@ -1,8 +1,12 @@
-import { InputError } from '../../../base/errors.js';
+import { InputError, type Problem } from '../../../base/errors.js';
 import { type Column, placeOf, type Table } from '../../../base/table.js';
-import { quoted } from '../../../base/words.js';
+import { quoted, suggestion } from '../../../base/words.js';
 import { evaluate, type EvaluateOptions } from '../../core/expression/evaluate.js';
-import { ExpressionError } from '../../core/expression/parse.js';
+import {
+  ExpressionError,
+  parseExpression,
+  textsComparedWith,
+} from '../../core/expression/parse.js';
 import { ownerOf, type Scope } from '../../core/expression/scope.js';
 import type { Path, Settings } from '../settings/settings.js';
 
@@ -42,5 +46,30 @@ export class Formula {
       message: `The filter ${quoted(this.text)} meets an empty cell, so it is neither true nor false.`,
       remedy: 'Say what empty means, with coalesce(column, 0) or is_empty(column).',
     });
+  }
+}
+
+/** Among some expressions, each comparison of `period` with what is no period, and so is never true. */
+export function strangePeriods(
+  settings: Settings,
+  path: Path,
+  expressions: unknown,
+  periods: string[],
+): Problem[] {
+  if (typeof expressions === 'object')
+    return Object.entries(expressions ?? {}).flatMap(([key, own]) =>
+      strangePeriods(settings, [...path, key], own, periods),
+    );
+  if (typeof expressions !== 'string') return [];
+  try {
+    return textsComparedWith(parseExpression(expressions), 'period')
+      .filter((name) => !periods.includes(name))
+      .map((name) =>
+        settings.problem(path, `There is no period ${quoted(name)}.`, suggestion(name, periods)),
+      );
+  } catch (error) {
+    // Running it reports that.
+    if (error instanceof ExpressionError) return [];
+    throw error;
   }
 }

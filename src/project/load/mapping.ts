@@ -1,6 +1,6 @@
 import type { Geometry } from 'geojson';
 import { textsOf } from '../../../base/columns.js';
-import type { Place, Warn } from '../../../base/errors.js';
+import { InputError, type Place, type Warn } from '../../../base/errors.js';
 import { type Column, findColumn, placeOf, type Table } from '../../../base/table.js';
 import { listed, nameKey, quoted, suggestion } from '../../../base/words.js';
 import type { Scope } from '../../core/expression/scope.js';
@@ -47,6 +47,16 @@ export class Mapping {
 
   has(field: string): boolean {
     return this.spec.columns?.[field] !== undefined;
+  }
+
+  require(...fields: string[]): void {
+    const lacking = fields.find((field) => !this.has(field));
+    if (lacking)
+      throw new InputError({
+        file: this.table.origin?.file,
+        message: `There is no column ${quoted(lacking)}.`,
+        remedy: 'Add it, or map it under `columns`.',
+      });
   }
 
   place(row: number): Place {

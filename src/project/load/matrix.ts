@@ -66,29 +66,34 @@ export function tripsAmong(
   return trips;
 }
 
+/** The name of the matrix that a setting asks for, or of the only one. */
+export function onlyMatrix(
+  { settings }: TableContext,
+  path: Path,
+  { matrices, file }: MatrixSet & { file: string },
+  wanted?: string,
+): string {
+  const names = [...matrices.keys()];
+  const name = wanted
+    ? names.find((own) => nameKey(own) === nameKey(wanted))
+    : names.length === 1
+      ? names[0]
+      : undefined;
+  if (name) return name;
+  const message = wanted
+    ? `${file} has no matrix ${quoted(wanted)}.`
+    : `${file} has several matrices, so \`matrix\` must name one.`;
+  throw new InputError(
+    settings.problem([...path, 'matrix'], message, suggestion(wanted ?? '', names)),
+  );
+}
+
 /** The one matrix that a setting names, over the file's own zones. */
 export async function loadMatrix(
   context: TableContext,
   path: Path,
   spec: FileSettings & { mapping?: string; matrix?: string },
 ): Promise<{ zones: readonly string[]; values: Matrix; file: string }> {
-  const [{ zones, matrices, file }, { settings }] = [
-    await loadMatrices(context, path, spec),
-    context,
-  ];
-  const names = [...matrices.keys()];
-  const name = spec.matrix
-    ? names.find((n) => nameKey(n) === nameKey(spec.matrix!))
-    : names.length === 1
-      ? names[0]
-      : undefined;
-  if (!name) {
-    const message = spec.matrix
-      ? `${file} has no matrix ${quoted(spec.matrix)}.`
-      : `${file} has several matrices, so \`matrix\` must name one.`;
-    throw new InputError(
-      settings.problem([...path, 'matrix'], message, suggestion(spec.matrix ?? '', names)),
-    );
-  }
-  return { zones, values: matrices.get(name)!, file };
+  const given = await loadMatrices(context, path, spec);
+  return { ...given, values: given.matrices.get(onlyMatrix(context, path, given, spec.matrix))! };
 }

@@ -16,6 +16,7 @@ import { Network, type RoadLink, type RoadNode } from '../../network/network.js'
 import { areaTypeFinder, settleAreaTypes } from './area-types.js';
 import type { LoadContext } from './context.js';
 import type { Externals } from './externals.js';
+import { strangePeriods } from './formula.js';
 import { directedLinks } from './link-attributes.js';
 import { loadTurns } from './movements.js';
 import { addGrades } from './terrain.js';
@@ -254,6 +255,12 @@ export async function loadNetwork(
 ): Promise<Roads | undefined> {
   const { model, problems } = context;
   const network: Roads = new Network();
+  strangePeriods(
+    context.settings,
+    ['network', 'links', 'columns'],
+    model.network.links.columns,
+    Object.keys(context.parameters.values.periods),
+  ).forEach(problems.warn);
   const ids = [...(zones?.list ?? []), ...(externals?.list ?? [])].flatMap(({ id, node }) => [
     id,
     node,

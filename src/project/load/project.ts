@@ -4,11 +4,15 @@ import { InputError, type Problems } from '../../../base/errors.js';
 import { type Column, tableOf, textColumn } from '../../../base/table.js';
 import { quoted, suggestion } from '../../../base/words.js';
 import { type Layer, WGS84 } from '../../../geo/layer.js';
+import { IdIndex } from '../../core/ids.js';
+import type { Tiers } from '../../demand/tiers.js';
 import type { Query } from '../../highway/equilibrium.js';
 import { compile, type CompiledNetwork } from '../../network/compile.js';
 import type { Network, RoadLink } from '../../network/network.js';
 import type { Change } from '../../review/proposal.js';
 import type { LeftOut } from '../../review/revise.js';
+import type { Adjustments } from '../choices/load.js';
+import type { ChoiceContext } from '../choices/names.js';
 import type { HouseholdModel } from '../households/model.js';
 import { zoneNumbers } from '../landuse/zone-columns.js';
 import { correctedColumns, readAccepted } from '../review/accepted.js';
@@ -18,14 +22,16 @@ import { loadParameters } from '../settings/parameters.js';
 import { scenarioFiles, scenarioNames } from '../settings/scenarios.js';
 import { readYamlLayer, Settings } from '../settings/settings.js';
 import type { Transit } from '../transit/load.js';
+import { settleAreaTypes } from './area-types.js';
 import type { LoadContext } from './context.js';
 import { type Externals, loadExternals } from './externals.js';
-import { Formula } from './formula.js';
+import { Formula, strangePeriods } from './formula.js';
 import { InputFiles } from './input-files.js';
 import { openMapping } from './mapping.js';
 import { loadSelections } from './movements.js';
 import { loadNetwork } from './network.js';
 import { loadLookups } from './tables.js';
+import { coarseZones, tiersOf } from './tiers.js';
 import { type Generator, loadGenerator } from './trip-ends.js';
 import { loadZones, type Zones } from './zones.js';
 
@@ -40,7 +46,10 @@ export interface Project {
   files: InputFiles;
   zones: Zones;
   externals: Externals;
-  /** Its centroids are the zones and then the stations. */
+  /** The ids of the zones and then the stations. */
+  places: string[];
+  tiers: Tiers;
+  /** Its centroids are the places, or with tiers the coarse zones and then the stations. */
   network: Network<RoadLink>;
   compiled: CompiledNetwork<RoadLink>;
   selections: Map<string, Query>;
@@ -48,6 +57,9 @@ export interface Project {
   valuesOfTime: Float64Array[];
   /** If the model has households by category, or trip rates that need them. */
   households?: HouseholdModel;
+  /** If any purpose chooses its destination and mode. */
+  choices?: ChoiceContext;
+  adjustments: Adjustments;
   transit?: Transit;
   generate: Generator;
   backdrop: Map<string, Layer>;
@@ -111,10 +123,12 @@ async function loadBackdrop(context: LoadContext): Promise<Map<string, Layer>> {
   return layers;
 }
 
-function loadValuesOfTime({ parameters, lookups }: LoadContext): Float64Array[] {
-  const table = tableOf([textColumn('period', Object.keys(parameters.values.periods))]);
+function loadValuesOfTime({ parameters, lookups, problems }: LoadContext): Float64Array[] {
+  const periods = Object.keys(parameters.values.periods);
+  const table = tableOf([textColumn('period', periods)]);
   return Object.entries(parameters.values.classes).map(([name, { value_of_time }]) => {
     const path = ['classes', name, 'value_of_time'];
+    strangePeriods(parameters.settings, path, value_of_time, periods).forEach(problems.warn);
     const values = new Formula(value_of_time, parameters.settings, path).numbers({
       tables: [{ name: 'periods', table }],
       lookups,
@@ -166,15 +180,19 @@ export async function loadProject(
   const faultsBefore = problems.errors.length;
   const externals = await problems.attempt(() => loadExternals(context));
   const sound = zones?.sound && externals && problems.errors.length === faultsBefore;
-  const network = await problems.attempt(() => loadNetwork(context, zones, externals));
+  const isTiered = zones && model.zones.nest_in !== undefined;
+  if (isTiered) await problems.attempt(() => settleAreaTypes(context, zones));
+  const coarse = isTiered ? coarseZones(zones) : zones;
+  const network = await problems.attempt(() => loadNetwork(context, coarse, externals));
   const generate = sound
     ? await problems.attempt(() => loadGenerator(context, zones, externals))
     : undefined;
   const rated = Object.keys(context.parameters.values.trip_rates);
   // Until the households are known, one trip for each serves to try the formulas.
   generate?.(new Map(rated.map((purpose) => [purpose, zoneNumbers(zones!.data, 'households')!])));
+  const chooses = Object.keys(context.parameters.values.choices).length > 0;
   const households =
-    sound && network && (model.households || rated.length > 0)
+    sound && network && (model.households || rated.length > 0 || chooses)
       ? await problems.attempt(async () =>
           (await import('../households/model.js')).loadHouseholdModel(context, zones, network),
         )
@@ -183,6 +201,17 @@ export async function loadProject(
   const valuesOfTime = await problems.attempt(() => loadValuesOfTime(context));
   if (given?.sound) await problems.attempt(() => alsoLoad?.(context, given));
   if (!zones || !externals || !network) return undefined;
+  const places = [...zones.list, ...externals.list].map(({ id }) => id);
+  problems.each(isTiered ? new IdIndex(places).repeats : [], (place) =>
+    context.settings.problem(
+      ['externals'],
+      `${places[place]} is both a zone and a station.`,
+      'Give one of them another id.',
+    ),
+  );
+  const { loadAdjustments, tryChoices } = await import('../choices/load.js');
+  const adjustments = await loadAdjustments(context, zones, places);
+  const choices = chooses && sound ? tryChoices(context, zones) : undefined;
   const compiled = compile(network);
   const selections = loadSelections(
     context,
@@ -209,7 +238,11 @@ export async function loadProject(
     compiled,
     selections,
     valuesOfTime,
+    places,
+    tiers: tiersOf(zones, coarse!, externals),
     households,
+    choices,
+    adjustments,
     transit,
     generate,
     backdrop,

@@ -1,4 +1,5 @@
 import { textsOf } from '../../../base/columns.js';
+import { InputError } from '../../../base/errors.js';
 import { placeOf, realColumn, type Table, textColumn } from '../../../base/table.js';
 import { formatNumber, listed, quoted } from '../../../base/words.js';
 import type { Scope } from '../../core/expression/scope.js';
@@ -28,13 +29,25 @@ function withGivenCars(
   const { purposes, classes, class_shares } = parameters.values;
   const cars = new Float64Array(list.length);
   for (const [name, ends] of given) {
-    if (purposes[name].kind === 'commercial') continue;
+    const first = ends.productions.length - list.length;
+    if (
+      purposes[name].kind === 'commercial' ||
+      sum(ends.productions.subarray(first)) + sum(ends.attractions.subarray(first)) === 0
+    )
+      continue;
+    if (!Object.hasOwn(class_shares, name))
+      throw new InputError(
+        parameters.settings.problem(
+          ['class_shares'],
+          `${name} has trip ends at stations, which go by car, but it has no class shares.`,
+          'Add them.',
+        ),
+      );
     const carsATrip = sum(
       Object.entries(class_shares[name]).map(
         ([vehicle, { share }]) => share / classes[vehicle].occupancy,
       ),
     );
-    const first = ends.productions.length - list.length;
     cars.forEach(
       (_, station) =>
         (cars[station] +=
@@ -117,7 +130,7 @@ export async function loadGenerator(
     const generated = Object.entries(parameters.values.purposes).map(
       ([name, purpose]): [string, Generated] => {
         const faultsBefore = problems.errors.length;
-        const rated = householdTrips.get(name);
+        const rated = householdTrips.get(purpose.rates ?? name);
         const table = {
           ...zones.data,
           columns: [

@@ -1,4 +1,5 @@
 import type { Geometry, Position } from 'geojson';
+import { textsOf } from '../../../base/columns.js';
 import {
   type Column,
   isNumeric,
@@ -25,6 +26,8 @@ export interface Zone {
   id: string;
   /** The id of its centroid node. */
   node: string;
+  /** With tiers, the id of the coarse zone that holds it. `node` is then that zone's. */
+  parent?: string;
   shape: Geometry | null;
   centre?: Position;
   /** NaN where it is not known. */
@@ -170,6 +173,20 @@ export async function loadZones(
   });
   checkSectors(mapping, columns.filter(isNumeric), context);
   const nodes = mapping.ids('node');
+  const parents =
+    model.zones.nest_in === undefined
+      ? undefined
+      : textsOf(
+          new Formula(model.zones.nest_in, settings, ['zones', 'nest_in']).run(mapping.scope),
+        );
+  problems.each(
+    rows.filter((row) => parents?.[row] === null),
+    (row) => ({
+      ...mapping.place(row),
+      message: `${model.zones.nest_in} is empty, so this zone nests in none.`,
+      remedy: 'Fill it in.',
+    }),
+  );
   const areas = mapping.numbers('area');
   const areaTypes = mapping.coded('area_type', Object.keys(parameters.values.area_types));
   const terminalTimes = mapping.numbers('terminal_time', { optional: true });
@@ -180,7 +197,8 @@ export async function loadZones(
     const measured = isArea(shape) ? squareMetres(shape) / METRES_PER_MILE ** 2 : NaN;
     return {
       id,
-      node: nodes?.[row] ?? id,
+      node: nodes?.[row] ?? parents?.[row] ?? id,
+      parent: parents && (parents[row] ?? id),
       shape,
       centre: shape ? innerPoint(shape) : undefined,
       squareMiles: areas ? areas[row] * MILES_PER[model.units] ** 2 : measured,

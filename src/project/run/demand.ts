@@ -1,76 +1,41 @@
-/** From trip ends to vehicle trips by period and class, accounting for every trip. */
+/** From trip ends to vehicles and riders by period, accounting for every trip. */
 import type { Warn } from '../../../base/errors.js';
-import { findColumn } from '../../../base/table.js';
 import { formatNumber, listed } from '../../../base/words.js';
-import { addBothWays, addScaled, type Matrix, sharedZeros, sum } from '../../core/matrix.js';
+import { type Matrix, sharedZeros, sum } from '../../core/matrix.js';
 import type { OnProgress } from '../../core/progress.js';
-import { type Balanced, balanceTripEnds, type Generated } from '../../demand/generation.js';
-import { type Distribution, gravity } from '../../demand/gravity.js';
-import { dailyShares } from '../../demand/time-of-day.js';
+import {
+  type Balanced,
+  balanceTripEnds,
+  type Generated,
+  type TripEnds,
+} from '../../demand/generation.js';
+import type { ChoiceModel } from '../choices/model.js';
+import type { Households } from '../households/model.js';
 import type { Project } from '../load/project.js';
 import type { Purpose } from '../settings/parameter-schema.js';
-
-export interface Skims {
-  /** Minutes from door to door, and miles. */
-  time: Matrix;
-  distance: Matrix;
-}
+import { addVehicles, distribute } from './fixed-shares.js';
+import type { ServiceLevels } from './service-levels.js';
+import { countTrips, Tally, Travel } from './tally.js';
+import type { ChosenTransit } from './transit.js';
 
 export interface PurposeResult extends Balanced {
   name: string;
   purpose: Purpose;
-  /** By class: its share of the trips. */
-  shares: number[];
   /** The part of its trips that is produced at stations, and so by no one in the region. */
   fromStations: number;
   produced: number;
-  distributed: number;
-  intrazonal: number;
-  meanMinutes: number;
-  meanMiles: number;
+  tally: Tally;
 }
 
 export interface Demand {
   purposes: PurposeResult[];
-  /** By period, then by class: vehicle trips from origin to destination. */
+  /** By period, then by class: vehicle trips among the network's centroids. */
   vehicles: Matrix[][];
-}
-
-/** A balancing miss smaller than this is not worth a warning. */
-const NOTABLE_MISS = 0.001;
-
-/** A purpose's part of the through trips: for each pair, the mean of its part at the two stations. */
-function throughShare(all: Matrix, crossings: Float64Array, own: Float64Array): Matrix {
-  const [size, stations] = [own.length, crossings.length];
-  const first = size - stations;
-  const share = crossings.map((total, station) => (total > 0 ? own[first + station] / total : 0));
-  const trips = new Float64Array(size * size);
-  all.forEach((count, cell) => {
-    const [from, to] = [Math.floor(cell / stations), cell % stations];
-    trips[(first + from) * size + first + to] = (count * (share[from] + share[to])) / 2;
-  });
-  return trips;
-}
-
-function reportFit(
-  name: string,
-  fit: Distribution,
-  productions: Float64Array,
-  ids: string[],
-  warn: Warn,
-): void {
-  if (fit.emptyRows.length > 0) {
-    const lost = sum(fit.emptyRows.map((zone) => productions[zone]));
-    warn({
-      message: `${formatNumber(lost, 1)} ${name} trips have no destination that they can reach, from zones ${listed(fit.emptyRows.map((zone) => ids[zone]))}.`,
-      remedy: 'They are left out, and counted as undistributed.',
-    });
-  }
-  if (fit.error <= NOTABLE_MISS) return;
-  warn({
-    message: `${name} trips could not be balanced: zone ${ids[fit.worstColumn]} misses its total by ${formatNumber(100 * fit.error, 1)}%.`,
-    remedy: 'Look for islands, or raise `distribution.max_iterations`.',
-  });
+  /** By market, then by class: the spread period's vehicles that choose their slice. They are not yet in `vehicles`. */
+  peak: Map<string, Map<number, Matrix>>;
+  /** By period: those who chose transit or a lot. */
+  transit?: ChosenTransit[];
+  travel: Travel;
 }
 
 function reportBalance(
@@ -95,111 +60,119 @@ function reportBalance(
     });
 }
 
-/** The times with no way from one station to another: that is a through trip. */
-function apart(times: Matrix, size: number, zoneCount: number): Matrix {
-  const barred = times.slice();
-  for (let station = zoneCount; station < size; station++)
-    barred.fill(Infinity, station * size + zoneCount, (station + 1) * size);
-  return barred;
-}
-
-function measured(
-  trips: Matrix,
-  { time, distance }: Skims,
-  size: number,
-): Pick<PurposeResult, 'distributed' | 'intrazonal' | 'meanMinutes' | 'meanMiles'> {
-  let [distributed, reached, intrazonal, minutes, miles] = [0, 0, 0, 0, 0];
-  for (let cell = 0; cell < trips.length; cell++) {
-    distributed += trips[cell];
-    if (trips[cell] === 0 || time[cell] === Infinity) continue;
-    reached += trips[cell];
-    minutes += trips[cell] * time[cell];
-    miles += trips[cell] * distance[cell];
-  }
-  for (let zone = 0; zone < size; zone++) intrazonal += trips[zone * size + zone];
-  return {
-    distributed,
-    intrazonal,
-    meanMinutes: minutes / (reached || 1),
-    meanMiles: miles / (reached || 1),
-  };
-}
-
-export function countsPeople({ kind }: Purpose): boolean {
-  return kind === 'home_based' || kind === 'non_home_based';
-}
-
-export function runDemand(
-  project: Project,
-  generated: Map<string, Generated>,
-  skims: Skims,
-  warn: Warn,
-  onProgress?: OnProgress,
-): Demand {
-  const { purposes, periods, classes, class_shares, time_of_day, distribution } =
-    project.parameters;
-  const ids = project.network.centroids.map(({ zone }) => zone);
-  const [periodNames, classNames] = [Object.keys(periods), Object.keys(classes)];
-  const vehicles = periodNames.map(() => classNames.map(() => sharedZeros(ids.length ** 2)));
-  const zoneCount = project.zones.list.length;
-  const inPeriod = new Float64Array(ids.length ** 2);
-  const crossings = findColumn(project.externals.data, 'through')!.values as Float64Array;
-
-  const results = Object.entries(purposes).map(([name, purpose], index, all): PurposeResult => {
-    onProgress?.({ step: 'Distributing trips', fraction: index / all.length, detail: name });
-    const raw = generated.get(name)!;
-    const startsAt =
-      purpose.starts_at ?? (purpose.kind === 'non_home_based' ? 'attractions' : 'productions');
-    const ends = balanceTripEnds(raw, startsAt === 'attractions');
-    reportBalance(name, raw, ends, warn);
-    const fromStations = raw.given?.productions.subarray(zoneCount) ?? [];
-    let trips: Matrix;
-    if (purpose.kind === 'through')
-      trips = throughShare(project.externals.throughTrips, crossings, raw.productions);
-    else {
-      const options = {
-        tolerance: distribution.tolerance,
-        maxIterations: distribution.max_iterations,
-      };
-      const fit = gravity(
-        ends,
-        sum(fromStations) > 0 ? apart(skims.time, ids.length, zoneCount) : skims.time,
-        { b: purpose.friction_b, c: purpose.friction_c },
-        options,
-      );
-      reportFit(name, fit, ends.productions, ids, warn);
-      trips = fit.trips;
+/** Of a purpose's trips, those with an end at a station; and the trip ends that are left to the zones alone. */
+function stationPart(
+  { places, zones }: Project,
+  trips: Matrix | undefined,
+  ends: TripEnds,
+): { cells: [number, number][]; left: TripEnds } {
+  const [size, zoneCount] = [places.length, zones.list.length];
+  const [productions, attractions] = [ends.productions, ends.attractions].map((all) =>
+    all.slice(0, zoneCount),
+  );
+  const cells: [number, number][] = [];
+  for (let from = 0; trips && from < size; from++) {
+    for (let to = from < zoneCount ? zoneCount : 0; to < size; to++) {
+      const count = trips[from * size + to];
+      if (count > 0) cells.push([from * size + to, count]);
+      if (from < zoneCount) productions[from] = Math.max(0, productions[from] - count);
+      if (to < zoneCount) attractions[to] = Math.max(0, attractions[to] - count);
     }
-    const given = periodNames.map(
-      (period) => time_of_day[purpose.timing][period] ?? { outbound: 0, inbound: 0 },
+  }
+  return { cells, left: { productions, attractions } };
+}
+
+export class DemandModel {
+  /** Each loop fills the same tables again. */
+  private readonly vehicles: Matrix[][];
+
+  constructor(
+    private readonly project: Project,
+    readonly choices?: ChoiceModel,
+  ) {
+    const { periods, classes } = project.parameters;
+    this.vehicles = Object.keys(periods).map(() =>
+      Object.keys(classes).map(() => sharedZeros(project.tiers.centroidCount ** 2)),
     );
-    const split = class_shares[name];
-    const shares = classNames.map(
-      (vehicle) =>
-        (split[vehicle]?.share ?? 0) / sum(Object.values(split).map(({ share }) => share)),
-    );
-    dailyShares(given, purpose.kind === 'external' || purpose.kind === 'through').forEach(
-      ({ outbound, inbound }, period) => {
-        addBothWays(inPeriod.fill(0), trips, outbound, inbound);
-        shares.forEach((share, c) => {
-          const perVehicle = countsPeople(purpose) ? classes[classNames[c]].occupancy : 1;
-          if (share > 0) addScaled(vehicles[period][c], inPeriod, share / perVehicle);
-        });
-      },
-    );
-    // A through trip crosses two stations.
-    const produced =
-      (sum(raw.productions) + sum(raw.given?.productions ?? [])) /
-      (purpose.kind === 'through' ? 2 : 1);
-    return {
-      name,
-      purpose,
-      ...ends,
-      shares,
-      fromStations: sum(fromStations),
-      produced,
-      ...measured(trips, skims, ids.length),
+  }
+
+  run(
+    generated: Map<string, Generated>,
+    households: Households | undefined,
+    levels: ServiceLevels,
+    warn: Warn,
+    onProgress?: OnProgress,
+  ): Demand {
+    const { project, vehicles } = this;
+    const { parameters, places } = project;
+    const zoneCount = project.zones.list.length;
+    const purposes = Object.entries(parameters.purposes).map(([name, purpose]): PurposeResult => {
+      const raw = generated.get(name)!;
+      const startsAt =
+        purpose.starts_at ?? (purpose.kind === 'non_home_based' ? 'attractions' : 'productions');
+      const ends = balanceTripEnds(raw, startsAt === 'attractions');
+      reportBalance(name, raw, ends, warn);
+      // A through trip crosses two stations.
+      const produced =
+        (sum(raw.productions) + sum(raw.given?.productions ?? [])) /
+        (purpose.kind === 'through' ? 2 : 1);
+      return {
+        name,
+        purpose,
+        ...ends,
+        produced,
+        fromStations: sum(raw.given?.productions.subarray(zoneCount) ?? []),
+        tally: new Tally(places.length),
+      };
+    });
+    for (const table of vehicles.flat()) table.fill(0);
+    const demand: Demand = { purposes, vehicles, peak: new Map(), travel: new Travel(zoneCount) };
+    const gravityOf = (result: PurposeResult): Matrix =>
+      distribute(project, result.name, result, levels.doorToDoor().time, warn);
+    const add = ({ name, tally }: PurposeResult, trips: Matrix): void => {
+      addVehicles(project, name, trips, vehicles);
+      countTrips(project, name, trips, levels.doorToDoor(), tally, demand.travel);
     };
-  });
-  return { purposes: results, vehicles };
+
+    // Stations have no skims by mode, so people's trips to and from them go by gravity and by car.
+    const choosing = new Map(
+      purposes
+        .filter(({ name }) => Object.hasOwn(parameters.choices, name))
+        .map((result) => {
+          const { productions, attractions } = result;
+          const hasStations =
+            sum(productions.subarray(zoneCount)) + sum(attractions.subarray(zoneCount)) > 0;
+          return [
+            result,
+            stationPart(project, hasStations ? gravityOf(result) : undefined, result),
+          ];
+        }),
+    );
+    // The choices come first: their sums are exact only in tables that start empty.
+    this.choices?.choose(
+      new Map([...choosing].map(([result, { left }]) => [result, left])),
+      households!,
+      levels,
+      demand,
+      warn,
+    );
+    purposes.forEach((result, index) => {
+      onProgress?.({
+        step: 'Distributing trips',
+        fraction: index / purposes.length,
+        detail: result.name,
+      });
+      const cells = choosing.get(result)?.cells;
+      if (!cells && result.produced > 0) add(result, gravityOf(result));
+      if (!cells?.length) return;
+      const trips = new Float64Array(places.length ** 2);
+      for (const [cell, count] of cells) trips[cell] = count;
+      add(result, trips);
+    });
+    const lost = purposes.find(
+      ({ tally }) => !Number.isFinite(tally.distributed + sum(Object.values(tally.modes))),
+    );
+    if (lost) throw new RangeError(`The ${lost.name} trips have no finite total.`);
+    return demand;
+  }
 }

@@ -1,65 +1,60 @@
 /** The project's network and classes as the highway steps want them. */
-import type { Warn } from '../../../base/errors.js';
 import { type Grid, interpolator } from '../../core/interpolate.js';
-import { addScaled, type Matrix } from '../../core/matrix.js';
-import type { OnProgress } from '../../core/progress.js';
-import {
-  type Assignment,
-  assignTraffic,
-  type Roads,
-  type VehicleClass,
-} from '../../highway/assignment.js';
+import { compact, type Matrix, sharedZeros } from '../../core/matrix.js';
+import { once } from '../../core/once.js';
+import { refined } from '../../demand/tiers.js';
+import type { Roads, VehicleClass } from '../../highway/assignment.js';
 import { curvesOf, timesAt } from '../../highway/delay.js';
 import type { Diversion } from '../../highway/diversion.js';
-import { costsOf, type Selection } from '../../highway/equilibrium.js';
-import { assignmentWarnings, gapProgress } from '../../highway/reporting.js';
+import { costsOf } from '../../highway/equilibrium.js';
 import { addIntrazonals, withTerminalTimes } from '../../highway/skims.js';
 import { byArc } from '../../network/compile.js';
+import { footpaths } from '../../network/footpaths.js';
 import type { Conditions, RoadLink } from '../../network/network.js';
 import type { Router } from '../../routing/graph.js';
 import { routerFor } from '../../routing/router.js';
 import type { Project } from '../load/project.js';
-import type { Skims } from './demand.js';
 
-export type PeriodResult = Pick<
-  Assignment,
-  'volumes' | 'flows' | 'times' | 'gap' | 'iterations' | 'method' | 'stranded'
->;
+/** Among the zones and stations: minutes from door to door, and miles. */
+export interface Skims {
+  time: Matrix;
+  distance: Matrix;
+}
 
 /** A skim without the stations. */
-export function amongZones({ zones, network }: Project, skim: Matrix): Matrix {
-  const [size, all] = [zones.list.length, network.centroids.length];
-  const inner = new Float64Array(size * size);
+export function amongZones({ zones, places }: Project, skim: Matrix): Matrix {
+  const [size, all] = [zones.list.length, places.length];
+  const inner = sharedZeros(size * size);
   for (let zone = 0; zone < size; zone++)
     inner.set(skim.subarray(zone * all, zone * all + size), zone * size);
   return inner;
 }
 
 export class Highway {
-  /** By name, for the day so far. */
-  readonly selections = new Map<string, Selection>();
-  private readonly router: Router;
+  readonly router: Router;
+  private readonly costs = new Map<string, Float64Array>();
 
   constructor(
     private readonly project: Project,
-    threads?: number,
+    private readonly threads?: number,
   ) {
     this.router = routerFor(project.compiled.graph, threads);
   }
 
-  /** On empty roads, along the first class's cheapest paths in the preset's `skim_period`. */
-  skims(): Skims {
-    const { zones, externals, parameters, compiled } = this.project;
-    const period = Object.keys(parameters.periods).indexOf(parameters.assignment.skim_period);
-    const times = timesAt(
-      this.roads(period).curves,
-      byArc(compiled, () => 0),
-    );
-    const [time, distance] = this.router.skim(costsOf(times, this.fixedCosts(period, 0)), [
-      times,
-      byArc(compiled, (link) => link.length),
-    ]);
-    addIntrazonals([time, distance], zones.list.length, parameters.intrazonal);
+  /** Miles among the zones and stations on foot or by bicycle, off freeways and ramps. */
+  readonly footSkim = once(() => {
+    const { network, compiled, parameters } = this.project;
+    const isOpen = ({ facility }: RoadLink): boolean =>
+      facility === 'connector' || parameters.facilities[facility].takes_connectors;
+    const { graph, miles } = footpaths(network, compiled.links.filter(isOpen));
+    return compact(this.finished(routerFor(graph, this.threads).skim(miles, [miles]))[0]);
+  });
+
+  /** Along the first class's cheapest paths. The default is the preset's `skim_period`, on empty roads. */
+  skims(period?: number, times?: Float64Array): Skims {
+    const { zones, externals, parameters } = this.project;
+    period ??= Object.keys(parameters.periods).indexOf(parameters.assignment.skim_period);
+    const { time, distance } = this.classSkims(period, 0, times, false);
     const terminal = [
       ...zones.list.map((zone) => zone.terminalTime),
       ...externals.list.map(() => 0),
@@ -67,57 +62,91 @@ export class Highway {
     return { time: withTerminalTimes(time, terminal), distance };
   }
 
-  /** `trips` is by class. */
-  assign(period: number, trips: Matrix[], warn: Warn, onProgress?: OnProgress): PeriodResult {
-    const { parameters, network, selections } = this.project;
-    const { gap, max_iterations: maxIterations, method } = parameters.assignment;
-    const name = Object.keys(parameters.periods)[period];
-    const roads = this.roads(period);
-    const classes = Object.entries(parameters.classes).map(
-      ([vehicle, { pce }], c): VehicleClass => ({
-        pce,
-        trips: trips[c],
-        fixedCosts: this.fixedCosts(period, c),
-        diversion: this.diversion(period, c),
-        pceFactor: this.pceFactor(vehicle),
-      }),
+  /** Among the zones and stations, without terminal times. There is no `toll` where the class pays none. */
+  classSkims(
+    period: number,
+    c: number,
+    times = this.emptyTimes(period),
+    withTolls = true,
+  ): Skims & { toll?: Matrix } {
+    const { compiled } = this.project;
+    const tolls = byArc(compiled, ({ conditions }) => conditions[period].tolls[c]);
+    const attributes = [
+      times,
+      byArc(compiled, (link) => link.length),
+      ...(withTolls && tolls.some(Boolean) ? [tolls] : []),
+    ];
+    const [time, distance, ...rest] = this.router.skim(
+      costsOf(times, this.fixedCosts(period, c)),
+      attributes,
     );
-    const onIteration = (iteration: number, reached: number): void =>
-      onProgress?.(gapProgress(`Assigning ${name}`, gap, iteration, reached));
-    const result = assignTraffic(roads, classes, { gap, maxIterations, method, onIteration });
-    const zones = network.centroids.map(({ zone }) => zone);
-    assignmentWarnings(`The ${name} assignment`, roads, classes, result, zones, gap).forEach(
-      (warning) => warn(warning),
-    );
-    for (const [label, query] of selections) {
-      onProgress?.({ step: `Assigning ${name}`, fraction: 1, detail: `selecting ${label}` });
-      const [own, day] = [result.select(query), this.selections.get(label)];
-      if (day) for (const part of ['volumes', 'trips'] as const) addScaled(own[part], day[part], 1);
-      this.selections.set(label, own);
-    }
-    const { volumes, flows, times, iterations, stranded } = result;
-    return { volumes, flows, times, iterations, stranded, gap: result.gap, method: result.method };
+    const [minutes, miles, toll] = this.finished([time, distance], rest);
+    return { time: minutes, distance: miles, toll };
   }
 
-  private roads(period: number): Roads {
+  /** The first class whose paths and tolls in the period are the same as this one's. */
+  twinOf(period: number, c: number): number {
+    const [own, { links }] = [this.fixedCosts(period, c), this.project.compiled];
+    const isSame = (other: number): boolean =>
+      this.fixedCosts(period, other).every((cost, arc) => cost === own[arc]) &&
+      links.every(
+        ({ conditions }) => conditions[period].tolls[other] === conditions[period].tolls[c],
+      );
+    return [...Array(c + 1).keys()].find(isSame)!;
+  }
+
+  /** By arc, with no traffic but the preloads. */
+  emptyTimes(period: number): Float64Array {
+    return timesAt(
+      this.roads(period).curves,
+      byArc(this.project.compiled, () => 0),
+    );
+  }
+
+  /** For the whole period, or for one of its equal `slices`, which is `hours` long. */
+  roads(period: number, part?: { slices: number; hours: number }): Roads {
     const { compiled, parameters } = this.project;
-    const { capacity_hours } = Object.values(parameters.periods)[period];
-    return {
-      graph: compiled.graph,
-      router: this.router,
-      curves: curvesOf(compiled, (link) => link.conditions[period], capacity_hours),
-    };
+    const hours = part?.hours ?? Object.values(parameters.periods)[period].capacity_hours;
+    const curves = curvesOf(compiled, (link) => link.conditions[period], hours);
+    const preloads = curves.preloads.map((preload) => preload / (part?.slices ?? 1));
+    return { graph: compiled.graph, router: this.router, curves: { ...curves, preloads } };
+  }
+
+  /** `trips` is by class. */
+  classes(period: number, trips: Matrix[]): VehicleClass[] {
+    return Object.entries(this.project.parameters.classes).map(([vehicle, { pce }], c) => ({
+      ...{ pce, trips: trips[c], fixedCosts: this.fixedCosts(period, c) },
+      ...{ diversion: this.diversion(period, c), pceFactor: this.pceFactor(vehicle) },
+    }));
+  }
+
+  /** Skims among centroids, of which the last is of distance, with their intrazonals and then among the fine zones. */
+  private finished(skims: Matrix[], others: Matrix[] = []): Matrix[] {
+    const { zones, externals, tiers, parameters } = this.project;
+    addIntrazonals(skims, tiers.centroidCount - externals.list.length, parameters.intrazonal);
+    if (!tiers.points) return [...skims, ...others];
+    const fine = refined(
+      tiers,
+      [...skims.toReversed(), ...others],
+      skims.length,
+      parameters.walking.circuity,
+    );
+    const stretched = fine.slice(0, skims.length).reverse();
+    addIntrazonals(stretched, zones.list.length, parameters.intrazonal);
+    return [...stretched, ...fine.slice(skims.length)];
   }
 
   private fixedCosts(period: number, c: number): Float64Array {
     const { compiled, parameters, valuesOfTime } = this.project;
-    const { cost_per_mile } = Object.values(parameters.classes)[c];
-    return byArc(compiled, ({ length, conditions }) => {
+    const [key, { cost_per_mile }] = [`${period} ${c}`, Object.values(parameters.classes)[c]];
+    const cost = ({ length, conditions }: RoadLink): number => {
       const { open, tolls } = conditions[period];
       return open[c]
         ? (60 * (cost_per_mile * length + tolls[c])) / valuesOfTime[c][period]
         : Infinity;
-    });
+    };
+    if (!this.costs.has(key)) this.costs.set(key, byArc(compiled, cost));
+    return this.costs.get(key)!;
   }
 
   private diversion(period: number, c: number): Diversion | undefined {

@@ -17,6 +17,8 @@ export interface RunOptions extends RunLocation {
   onProgress?: OnProgress;
   /** Told of each warning as it arises. The summary lists them too. */
   warn?: Warn;
+  /** Two zones whose utilities the summary is to give term by term, for one purpose or for all. */
+  trace?: { origin: string | number; destination: string | number; purpose?: string };
 }
 
 export interface Results {
@@ -35,14 +37,24 @@ export class Job {
   private readonly timings: Record<string, number> = {};
   private told = 0;
 
-  constructor(private readonly options: RunOptions) {}
+  /** Goes before each step's name in reports of progress. A step's time is summed over the stages. */
+  stage?: string;
+
+  constructor(readonly options: RunOptions) {}
+
+  readonly onProgress: OnProgress = ({ step, ...rest }) =>
+    this.options.onProgress?.({
+      step: this.stage ? `${this.stage}: ${step.toLowerCase()}` : step,
+      ...rest,
+    });
 
   async step<T>(name: string, action: () => T | Promise<T>): Promise<T> {
     const { warnings } = this.problems;
-    this.options.onProgress?.({ step: name, fraction: 0 });
+    this.onProgress({ step: name, fraction: 0 });
     const start = performance.now();
     const result = await action();
-    this.timings[name] = Math.round(performance.now() - start) / 1000;
+    this.timings[name] =
+      Math.round(1000 * (this.timings[name] ?? 0) + performance.now() - start) / 1000;
     for (; this.told < warnings.length; this.told++) this.options.warn?.(warnings[this.told]);
     // Lets timers run between long computations.
     await new Promise(setImmediate);

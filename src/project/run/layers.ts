@@ -11,11 +11,12 @@ import { type Layer, WGS84 } from '../../../geo/layer.js';
 import { idColumn } from '../../core/ids.js';
 import { sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
+import type { Selection } from '../../highway/equilibrium.js';
 import { turnTable } from '../../highway/reporting.js';
 import type { RoadLink } from '../../network/network.js';
 import type { Project } from '../load/project.js';
+import type { PeriodResult } from './assignment.js';
 import type { Demand } from './demand.js';
-import type { Highway, PeriodResult } from './highway.js';
 
 export interface LoadedLink extends RoadLink {
   /** Vehicles a day. */
@@ -24,6 +25,8 @@ export interface LoadedLink extends RoadLink {
   volumes: number[];
   times: number[];
   ratios: number[];
+  /** By slice of the peak: vehicles. */
+  slices: number[];
   /** By class: vehicles a day. */
   classVolumes: number[];
   /** By selection: vehicles a day. */
@@ -35,11 +38,10 @@ export interface LoadedLink extends RoadLink {
 /** The links in the network's own order, with what each period put on them. */
 export function loadedLinks(
   project: Project,
-  { selections }: Highway,
+  selections: Map<string, Selection>,
   periods: PeriodResult[],
 ): LoadedLink[] {
   const arcs = new Map(project.compiled.links.map((link, arc) => [link, arc]));
-  const hours = Object.values(project.parameters.periods).map((period) => period.capacity_hours);
   return project.network.links().map((link) => {
     const arc = arcs.get(link)!;
     const volumes = periods.map((period) => sum(period.volumes.map((byClass) => byClass[arc])));
@@ -49,9 +51,8 @@ export function loadedLinks(
       volumes,
       buses: project.transit?.vehicles[arc],
       times: periods.map(({ times }) => times[arc]),
-      ratios: link.conditions.map(({ capacity, preload }, p) =>
-        capacity < Infinity ? (periods[p].flows[arc] + preload) / (capacity * hours[p]) : NaN,
-      ),
+      ratios: periods.map(({ ratios }) => ratios[arc]),
+      slices: periods.flatMap(({ slices = [] }) => slices.map((slice) => slice.volumes[arc])),
       selected: [...selections.values()].map((selection) => selection.volumes[arc]),
       classVolumes: periods[0].volumes.map((_, c) =>
         sum(periods.map((period) => period.volumes[c][arc])),
@@ -140,6 +141,9 @@ export function linksLayer({ parameters, model }: Project, links: LoadedLink[]):
           real('grade_length', (link) => link.gradeMiles / miles),
         ]
       : []),
+    ...Object.keys(
+      (parameters.peak_spreading && Object.values(parameters.peak_slices)[0]) ?? {},
+    ).map((slice, s) => real(`volume_${slice}`, (link) => link.slices[s])),
     ...(model.transit ? [real('buses', (link) => link.buses!)] : []),
     ...Object.keys(model.outputs.select).map((name, s) =>
       real(`select_${name}`, (link) => link.selected[s]),
@@ -154,7 +158,10 @@ export function roadsLayer({ network }: Project): Layer {
   return lineLayer(links, [...idColumns(links), ...nameColumns(links)]);
 }
 
-export function zonesLayer({ zones, model }: Project, purposes: Demand['purposes']): Layer {
+export function zonesLayer(
+  { zones, model, parameters }: Project,
+  purposes: Demand['purposes'],
+): Layer {
   const { list, data } = zones;
   const areas = list.map((zone) => zone.squareMiles / MILES_PER[model.units] ** 2);
   const density = (name: string): Column => {
@@ -178,11 +185,14 @@ export function zonesLayer({ zones, model }: Project, purposes: Demand['purposes
     realColumn('area', areas),
     density('population'),
     density('jobs'),
-    ...internal.flatMap(({ name, purpose, productions, attractions }) => [
+    ...internal.flatMap(({ name, purpose, productions, attractions, tally }) => [
       ...(purpose.kind === 'external'
         ? []
         : [realColumn(`${name}_productions`, productions.subarray(0, list.length))]),
-      realColumn(`${name}_attractions`, attractions.subarray(0, list.length)),
+      realColumn(
+        `${name}_attractions`,
+        (name in parameters.choices ? tally.attracted : attractions).subarray(0, list.length),
+      ),
     ]),
   ];
   const names = distinctNames(columns.map(({ name }) => name));

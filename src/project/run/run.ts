@@ -1,55 +1,98 @@
 import { join } from 'node:path';
 import { InputError } from '../../../base/errors.js';
+import { quoted, suggestion } from '../../../base/words.js';
 import type { Layer } from '../../../geo/layer.js';
-import type { Matrix, MatrixSet } from '../../core/matrix.js';
-import { once } from '../../core/once.js';
+import { IdIndex } from '../../core/ids.js';
+import type { Matrix } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
+import type { NamedMatrices } from '../../formats/omx.js';
+import type { Selection } from '../../highway/equilibrium.js';
 import { runReport } from '../../report/report.js';
 import type { RunSummary } from '../../report/summary.js';
 import { householdLayers, summariseHouseholds } from '../households/layers.js';
 import type { Project } from '../load/project.js';
 import { baseYearChanges, stampOf } from '../review/accepted.js';
 import { runsFolder } from '../run-folder.js';
-import { type Demand, runDemand, type Skims } from './demand.js';
-import { amongZones, Highway, type PeriodResult } from './highway.js';
 import { Job, requireReplaceable, type RunOptions } from './job.js';
-import { linksLayer, loadedLinks, turnsLayer, zonesLayer } from './layers.js';
 import { forecastOf, projectInYear } from './land-use.js';
+import { linksLayer, loadedLinks, turnsLayer, zonesLayer } from './layers.js';
+import { Loops, type Pass } from './loops.js';
 import { prepare } from './scenario.js';
 import { summarise } from './summarise.js';
+import { travelLayers } from './travel-layers.js';
 
 function matricesOf(
-  { network, parameters, model }: Project,
-  skims: Skims,
-  demand: Demand,
-  { selections }: Highway,
-): Record<string, MatrixSet> {
-  const zones = network.centroids.map(({ zone }) => zone);
+  { network, parameters, model, places, zones }: Project,
+  { levels, demand }: Pass,
+  selections: Map<string, Selection>,
+): Record<string, NamedMatrices> {
   const reachable = (skim: Matrix, unit: number): Matrix =>
     skim.map((value) => (value < Infinity ? value / unit : NaN));
+  const { time, distance } = levels.doorToDoor();
   const trips = Object.keys(parameters.periods).flatMap((period, p) =>
-    Object.keys(parameters.classes).map(
-      (name, c) => [`${period}_${name}`, demand.vehicles[p][c]] as const,
-    ),
+    Object.keys(parameters.classes).map((name, c): [string, Matrix] => [
+      `${period}_${name}`,
+      demand.vehicles[p][c],
+    ]),
   );
-  const selected = [...selections].map(
-    ([name, selection]) => [`select_${name}`, selection.trips] as const,
-  );
+  const selected = [...selections].map(([name, selection]): [string, Matrix] => [
+    `select_${name}`,
+    selection.trips,
+  ]);
   return {
     'skims.omx': {
-      zones,
-      matrices: new Map([
-        ['time', reachable(skims.time, 1)],
-        ['distance', reachable(skims.distance, MILES_PER[model.units])],
-      ]),
+      zones: places,
+      matrices: Object.entries({
+        time: reachable(time, 1),
+        distance: reachable(distance, MILES_PER[model.units]),
+      }),
     },
-    'trips.omx': { zones, matrices: new Map([...trips, ...selected]) },
+    'trips.omx': {
+      zones: network.centroids.map(({ zone }) => zone),
+      matrices: [...trips, ...selected],
+    },
+    'person_trips.omx': {
+      zones: zones.list.map(({ id }) => id),
+      matrices: [['trips', demand.travel.pairs]],
+    },
   };
+}
+
+/** The zones' numbers, and the purposes. It is checked before the run, which may be long. */
+function toTrace(
+  { zones, parameters }: Project,
+  { origin, destination, purpose }: NonNullable<RunOptions['trace']>,
+): [number, number, string[]] {
+  const [index, purposes] = [
+    new IdIndex(zones.list.map(({ id }) => id)),
+    Object.keys(parameters.choices),
+  ];
+  if (purposes.length === 0)
+    throw new InputError({
+      message: 'This model has no utilities to trace.',
+      remedy: 'Use the preset trpc, wfrc or scag.',
+    });
+  const unknown = [origin, destination].find((id) => index.indexOf(`${id}`) < 0);
+  if (unknown !== undefined)
+    throw new InputError({
+      message: `There is no zone ${quoted(`${unknown}`)} to trace.`,
+      remedy: 'Give the ids of two zones.',
+    });
+  if (purpose !== undefined && !purposes.includes(purpose))
+    throw new InputError({
+      message: `There is no purpose ${quoted(purpose)} to trace.`,
+      remedy: suggestion(purpose, purposes),
+    });
+  return [
+    index.indexOf(`${origin}`),
+    index.indexOf(`${destination}`),
+    purpose ? [purpose] : purposes,
+  ];
 }
 
 /** Runs a scenario and writes its folder, which replaces the last one only when it is whole. */
 export async function runProject(folder: string, options: RunOptions = {}): Promise<RunSummary> {
-  const { scenario = 'base', onProgress, threads } = options;
+  const { scenario = 'base', threads } = options;
   const job = new Job(options);
   const { problems } = job;
   const prepared = await job.step('Reading inputs', () =>
@@ -58,6 +101,7 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
   if (!prepared) throw new InputError(problems.errors);
   const target = join(runsFolder(folder, options), scenario);
   requireReplaceable(target, 'travel');
+  const traced = options.trace && toTrace(prepared.project, options.trace);
   const made =
     prepared.landUse &&
     (await job.step('Forecasting land use', () => forecastOf(prepared, problems, threads)));
@@ -67,61 +111,36 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
       )
     : prepared.project;
 
-  const highway = new Highway(project, threads);
-  const skims = await job.step('Finding paths', () => highway.skims());
-  const transit =
-    project.transit && new (await import('./transit.js')).TransitModel(project, threads);
-  const clear = once(() => ({ carTimes: amongZones(project, skims.time) }));
-  const households =
-    project.households &&
-    (await job.step('Dividing households', () =>
-      project.households!(
-        { car: clear().carTimes, transit: transit && (() => transit.weightedTimes(clear())) },
-        threads,
-      ),
-    ));
-  const generated = project.generate(households?.trips ?? new Map<string, Float64Array>());
-  problems.throwIfAny();
-  const demand = await job.step('Distributing trips', () =>
-    runDemand(project, generated, skims, problems.warn, onProgress),
-  );
-  const plans =
-    transit &&
-    (await job.step('Choosing lots', () =>
-      project.transit!.trips.map((trips, p) => transit.plan(p, trips, clear(), demand.vehicles[p])),
-    ));
-  const periods: PeriodResult[] = [];
-  for (const [p, period] of Object.keys(project.parameters.periods).entries()) {
-    periods.push(
-      await job.step(`Assigning ${period}`, () =>
-        highway.assign(p, demand.vehicles[p], problems.warn, onProgress),
-      ),
-    );
-  }
-
+  const loops = await Loops.of(project, job);
+  const pass = await loops.run();
+  const { demand, periods, households } = pass;
+  const selections =
+    project.selections.size > 0
+      ? await job.step('Selecting trips', () => loops.assigner.selections())
+      : new Map<string, Selection>();
   const zones = zonesLayer(project, demand.purposes);
   const riders =
-    transit &&
+    loops.transit &&
     (await job.step('Loading transit', () => {
-      const traffic = { ...clear(), times: periods.map(({ times }) => times) };
-      return transit.output(
-        plans!.map((plan, p) => transit.load(p, plan, traffic)),
-        traffic,
-        zones,
-        problems.warn,
-      );
+      const loaded = pass.loadTransit!();
+      const felt =
+        project.parameters.transit.crowding.weight > 0
+          ? loaded.map(({ loads }) => loads.riders)
+          : undefined;
+      return loops.transit!.output(loaded, loops.after(periods, felt), zones, problems.warn);
     }));
-  const links = loadedLinks(project, highway, periods);
-  const summary = {
-    ...summarise(project, demand, periods, links, job.warnings(project)),
+  const links = loadedLinks(project, selections, periods);
+  const { warnings, ...totals } = summarise(project, demand, periods, links, job.warnings(project));
+  const summary: RunSummary = {
+    ...{ ...totals, feedback: loops.feedback, settled: pass.settled },
     household_types: households && summariseHouseholds(households),
-    transit: riders?.summary,
-    forecast: made?.summary,
-    review: prepared.review,
+    ...{ transit: riders?.summary, forecast: made?.summary, review: prepared.review, warnings },
+    trace: traced && loops.choices!.trace(...traced),
   };
   const layers: [string, Layer][] = [
     ['links', linksLayer(project, links)],
     ['zones', zones],
+    ...travelLayers(project, demand.travel, zones),
     ...(households ? householdLayers(households, zones) : []),
     ...(riders?.layers ?? []),
   ];
@@ -131,7 +150,7 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
     layers: [...layers, ...(made?.layers() ?? [])],
     review: stampOf(made ? prepared.project.changes : baseYearChanges(project.changes)),
     matrices: {
-      ...matricesOf(project, skims, demand, highway),
+      ...matricesOf(project, pass, selections),
       ...(riders &&
         project.model.outputs.transit_skims?.length !== 0 && { 'transit_skims.omx': riders.skims }),
     },

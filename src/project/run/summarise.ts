@@ -3,10 +3,12 @@ import { findColumn } from '../../../base/table.js';
 import { countFit } from '../../calibration/count-fit.js';
 import { type Matrix, sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
+import { LENGTH_BINS } from '../../demand/choices/plan.js';
 import type { RunSummary } from '../../report/summary.js';
 import type { Project } from '../load/project.js';
-import { countsPeople, type Demand } from './demand.js';
-import type { PeriodResult } from './highway.js';
+import type { PeriodResult } from './assignment.js';
+import type { Demand } from './demand.js';
+import { countsPeople } from './fixed-shares.js';
 import { type LoadedLink, minutesOn } from './layers.js';
 
 export function summarise(
@@ -15,7 +17,7 @@ export function summarise(
   periods: PeriodResult[],
   links: LoadedLink[],
   warnings: Problem[],
-): RunSummary {
+): Omit<RunSummary, 'feedback'> {
   const { parameters, zones, network } = project;
   const total = (name: string): number => sum(findColumn(zones.data, name)!.values as Float64Array);
   const milesOn = (some: LoadedLink[]): number =>
@@ -29,7 +31,7 @@ export function summarise(
   const people = demand.purposes.filter(({ purpose }) => countsPeople(purpose));
   const [produced, distributed] = [
     sum(people.map((p) => p.produced - p.fromStations)),
-    sum(people.map((p) => p.distributed - p.fromStations)),
+    sum(people.map((p) => p.tally.distributed - p.fromStations)),
   ];
   const tables = demand.vehicles.flat();
   const [vehicles, intrazonal] = [sum(tables.map(sum)), sum(tables.map(diagonal))];
@@ -59,11 +61,7 @@ export function summarise(
       produced,
       undistributed: produced - distributed > 1e-9 * produced ? produced - distributed : 0,
       by_mode: Object.fromEntries(
-        Object.keys(parameters.classes).flatMap((name, c) =>
-          people.some(({ shares }) => shares[c] > 0)
-            ? [[name, sum(people.map((p) => (p.distributed - p.fromStations) * p.shares[c]))]]
-            : [],
-        ),
+        [...demand.travel.modes].map(([mode, trips]) => [mode, sum(trips)]),
       ),
     },
     vehicle_trips: {
@@ -72,16 +70,25 @@ export function summarise(
       intrazonal,
       unassigned,
     },
-    purposes: demand.purposes.map((result) => ({
-      purpose: result.name,
-      kind: result.purpose.kind,
-      produced: result.produced,
-      distributed: result.distributed,
-      intrazonal: result.intrazonal,
-      balance_ratio: result.ratio,
-      balance_ratios: result.areaRatios,
-      mean_minutes: result.meanMinutes,
-      mean_miles: result.meanMiles,
+    purposes: demand.purposes.map(({ name, purpose, produced: own, ratio, areaRatios, tally }) => ({
+      ...{
+        purpose: name,
+        kind: purpose.kind,
+        produced: own,
+        distributed: tally.distributed,
+        intrazonal: tally.intrazonal,
+      },
+      ...{ balance_ratio: ratio, balance_ratios: areaRatios },
+      ...{
+        mean_minutes: tally.minutes / (tally.measured || 1),
+        mean_miles: tally.miles / (tally.measured || 1),
+      },
+      ...(countsPeople(purpose) && { by_mode: tally.modes }),
+      ...(name in parameters.choices && { by_segment: tally.segments }),
+      lengths: {
+        distance: [...tally.lengths.subarray(0, LENGTH_BINS)],
+        minutes: [...tally.lengths.subarray(LENGTH_BINS)],
+      },
     })),
     periods: Object.entries(parameters.periods).map(([period, { label }], p) => ({
       period,
@@ -91,6 +98,7 @@ export function summarise(
       method: periods[p].method,
       gap: periods[p].gap,
       iterations: periods[p].iterations,
+      slices: periods[p].slices?.map(({ name, trips }) => ({ slice: name, vehicle_trips: trips })),
     })),
     facilities: Object.keys(parameters.facilities).flatMap((facility) => {
       const own = links.filter((link) => link.facility === facility);
@@ -99,7 +107,6 @@ export function summarise(
         : [];
     }),
     counts: fitOn(links),
-    feedback: [],
     warnings,
   };
 }

@@ -2,7 +2,7 @@
 import type { Warn } from '../../../base/errors.js';
 import { tableOf } from '../../../base/table.js';
 import type { Layer } from '../../../geo/layer.js';
-import type { Matrix } from '../../core/matrix.js';
+import { addScaled, type Matrix, sum } from '../../core/matrix.js';
 import { threadCount } from '../../core/pool.js';
 import { MILES_PER } from '../../core/units.js';
 import type { NamedMatrices } from '../../formats/omx.js';
@@ -12,24 +12,36 @@ import type { Skim } from '../../transit/paths.js';
 import {
   assignTransit,
   type Driving,
+  type Leg,
   PeriodTransit,
+  type Riders,
   type Situation,
 } from '../../transit/period.js';
 import { type LoadedPeriod, TransitResults } from '../../transit/results.js';
 import { measured, skimMeasures } from '../../transit/skims.js';
-import { type Planned, planTrips, type TransitTrips } from '../../transit/trips.js';
+import { type Planned, planTrips, rehome } from '../../transit/trips.js';
 import { zoneNumbers } from '../landuse/zone-columns.js';
 import type { Project } from '../load/project.js';
-import type { LoadedSupply } from '../transit/supply.js';
 import { accessColumns, summariseTransit, walkShares } from '../transit/summary.js';
+import type { LoadedSupply } from '../transit/supply.js';
 
-/** What the roads are like. Without `times` they are clear. */
+/** What the roads and vehicles are like. Without `times` the roads are clear. */
 export interface Traffic {
   /** Among the zones, door to door. */
-  carTimes: Matrix;
+  carTimes(period: number): Matrix;
   /** By period, then by arc. */
   times?: Float64Array[];
+  /** By period, then by call: the riders whose crowding is felt. */
+  riders?: Float64Array[];
 }
+
+/** The same, keeping the skims that are made. */
+interface Skimmed extends Traffic {
+  transitSkims(period: number, access: 'walk' | 'drive'): { skims: Skim[] };
+}
+
+/** A period's riders from mode choice, and the people who drive to and from lots. */
+export type ChosenTransit = Required<Pick<Planned, 'riders' | 'driveTo' | 'driveFrom'>>;
 
 export interface TransitOutput {
   summary: TransitSummary;
@@ -37,12 +49,17 @@ export interface TransitOutput {
   skims: NamedMatrices;
 }
 
+const both = (a?: Float64Array, b?: Float64Array): Float64Array | undefined =>
+  a && b ? a.map((count, cell) => count + b[cell]) : (a ?? b);
+
 export class TransitModel {
   readonly supply: LoadedSupply;
   readonly measures: Map<string, number[]>;
   private readonly threads: number;
   private readonly periods: string[];
   private readonly skimPeriod: number;
+  private readonly shares: Float64Array[] = [];
+  private moved = 0;
 
   constructor(
     private readonly project: Project,
@@ -55,23 +72,29 @@ export class TransitModel {
     this.skimPeriod = this.periods.indexOf(project.parameters.transit.skim_period);
   }
 
-  /** By part. */
-  skims(period: number, access: 'walk' | 'drive', traffic: Traffic, riders?: Float64Array): Skim[] {
-    const transit = new PeriodTransit(
+  /** By part, with each pair's lot for access by car. */
+  skims(
+    period: number,
+    access: 'walk' | 'drive',
+    traffic: Traffic,
+  ): { skims: Skim[]; via?: Int32Array } {
+    const transit = this.network(period, traffic, true);
+    if (access === 'walk') return { skims: transit.between('zones', 'zones').skims() };
+    const paths = transit.byCar(access, this.driving(period, traffic));
+    return { skims: paths.skims(), via: paths.via() };
+  }
+
+  walkShares(period: number): Float64Array {
+    return (this.shares[period] ??= walkShares(
       this.supply,
-      { ...this.situation(period, traffic), riders },
-      { detailed: true, precise: false, threads: this.threads },
-    );
-    return (
-      access === 'walk'
-        ? transit.between('zones', 'zones')
-        : transit.byCar(access, this.driving(traffic))
-    ).skims();
+      period,
+      this.project.parameters.transit,
+    ));
   }
 
   /** Minutes with walks and waits counted twice, as SCAG's vehicle model has them. */
-  weightedTimes(traffic: Traffic): Matrix {
-    const skims = this.skims(this.skimPeriod, 'walk', traffic);
+  weightedTimes(traffic: Skimmed): Matrix {
+    const { skims } = traffic.transitSkims(this.skimPeriod, 'walk');
     return measured(
       skims,
       [...this.measures.get('time')!, WALK, FIRST_WAIT, TRANSFER_WAIT],
@@ -79,37 +102,66 @@ export class TransitModel {
     );
   }
 
-  /** Gives each trip its lot, and adds its car to `vehicles`, which is by class. */
-  plan(period: number, trips: TransitTrips, traffic: Traffic, vehicles: Matrix[]): Planned {
-    const { parameters, zones, network } = this.project;
-    const [{ lots }, count, size] = [this.supply, zones.list.length, network.centroids.length];
-    const transit = new PeriodTransit(this.supply, this.situation(period, traffic), {
-      detailed: false,
-      precise: false,
-      threads: this.threads,
+  /** By period: the given trips, each with its lot. Their cars, and those of the chosen trips, join the `vehicles`. */
+  plan(
+    traffic: Traffic,
+    { vehicles, transit: chosen }: { vehicles: Matrix[][]; transit?: ChosenTransit[] },
+  ): Planned[] {
+    const { parameters, zones, tiers, transit } = this.project;
+    const [{ lots }, count, { centroidOf, centroidCount }] = [
+      this.supply,
+      zones.list.length,
+      tiers,
+    ];
+    return transit!.trips.map((trips, p) => {
+      const plan = planTrips(trips, count, this.network(p, traffic, false), () =>
+        this.driving(p, traffic),
+      );
+      for (const way of ['driveTo', 'driveFrom'] as const)
+        plan[way] = both(plan[way], chosen?.[p][way]);
+      const cars =
+        vehicles[p][Object.keys(parameters.classes).indexOf(parameters.transit.car_class)];
+      const add = (from: number, to: number, people: number): void =>
+        void (cars[centroidOf[from] * centroidCount + centroidOf[to]] +=
+          people / parameters.transit.people_a_car);
+      plan.driveTo?.forEach((people, cell) =>
+        add(Math.floor(cell / lots.length), lots[cell % lots.length].zone, people),
+      );
+      plan.driveFrom?.forEach((people, cell) =>
+        add(lots[Math.floor(cell / count)].zone, cell % count, people),
+      );
+      return plan;
     });
-    const plan = planTrips(trips, count, transit, this.driving(traffic));
-    const cars = vehicles[Object.keys(parameters.classes).indexOf(parameters.transit.car_class)];
-    const add = (from: number, to: number, people: number): void =>
-      void (cars[from * size + to] += people / parameters.transit.people_a_car);
-    plan.driveTo?.forEach((people, cell) =>
-      add(Math.floor(cell / lots.length), lots[cell % lots.length].zone, people),
-    );
-    plan.driveFrom?.forEach((people, cell) =>
-      add(lots[Math.floor(cell / count)].zone, cell % count, people),
-    );
-    return plan;
   }
 
-  load(period: number, plan: Planned, traffic: Traffic): LoadedPeriod {
-    return {
-      name: this.periods[period],
-      plan,
-      ...assignTransit(this.supply, this.situation(period, traffic), plan.riders, this.threads),
-    };
+  load(plans: Planned[], chosen: ChosenTransit[] | undefined, traffic: Traffic): LoadedPeriod[] {
+    const situations = plans.map((_, period) => this.situation(period, traffic));
+    if (chosen)
+      this.moved = rehome(
+        this.supply,
+        chosen.map(({ riders }) => riders),
+        situations,
+        this.threads,
+      );
+    return plans.map((given, p) => {
+      const plan = { ...given, riders: { ...given.riders } as Riders };
+      for (const [leg, trips] of Object.entries(chosen?.[p].riders ?? {}) as [
+        Leg,
+        Float64Array,
+      ][]) {
+        plan.total += sum(trips);
+        if (plan.riders[leg]) addScaled(trips, plan.riders[leg], 1);
+        plan.riders[leg] = trips;
+      }
+      return {
+        name: this.periods[p],
+        plan,
+        ...assignTransit(this.supply, situations[p], plan.riders, this.threads),
+      };
+    });
   }
 
-  output(periods: LoadedPeriod[], traffic: Traffic, zones: Layer, warn: Warn): TransitOutput {
+  output(periods: LoadedPeriod[], traffic: Skimmed, zones: Layer, warn: Warn): TransitOutput {
     const { supply, measures, skimPeriod } = this;
     const { parameters, model } = this.project;
     const loaded = {
@@ -120,21 +172,15 @@ export class TransitModel {
     };
     const results = new TransitResults(loaded);
     const accesses = supply.lots.length > 0 ? (['walk', 'drive'] as const) : (['walk'] as const);
-    const skimsOf = (period: number, access: 'walk' | 'drive'): Skim[] =>
-      this.skims(
-        period,
-        access,
-        traffic,
-        supply.crowding.weight > 0 ? periods[period].loads.riders : undefined,
-      );
-    const kept = new Map(accesses.map((access) => [access, skimsOf(skimPeriod, access)]));
-    const sums = (skims: Skim[], parts: number[]): Skim =>
-      measured(skims, parts, new Float32Array(skims[0].length));
+    const sums = (period: number, access: 'walk' | 'drive', parts: number[]): Skim => {
+      const { skims } = traffic.transitSkims(period, access);
+      return measured(skims, parts, new Float32Array(skims[0].length));
+    };
     const times = new Map(
-      [...kept].map(([access, skims]) => [access, sums(skims, measures.get('time')!)]),
+      accesses.map((access) => [access, sums(skimPeriod, access, measures.get('time')!)]),
     );
     const access = accessColumns(
-      walkShares(supply, skimPeriod, parameters.transit),
+      this.walkShares(skimPeriod),
       times,
       zoneNumbers(this.project.zones.data, 'jobs'),
       parameters.transit.reach_minutes,
@@ -146,16 +192,13 @@ export class TransitModel {
     // One at a time, since all together can be gigabytes.
     function* matrices(): Generator<[string, Skim]> {
       for (const period of wanted)
-        for (const own of accesses) {
-          const skims =
-            period === names[skimPeriod] ? kept.get(own)! : skimsOf(names.indexOf(period), own);
+        for (const own of accesses)
           for (const [name, parts] of measures)
             if (name !== 'drive' || own === 'drive')
-              yield [`${period}_${own}_${name}`, sums(skims, parts)];
-        }
+              yield [`${period}_${own}_${name}`, sums(names.indexOf(period), own, parts)];
     }
     return {
-      summary: summariseTransit(loaded, results, warn),
+      summary: { ...summariseTransit(loaded, results, warn), moved_trips: this.moved },
       layers: [
         ['transit_routes', results.routeLayer()],
         ['transit_segments', results.segmentLayer()],
@@ -169,6 +212,15 @@ export class TransitModel {
     };
   }
 
+  private network(period: number, traffic: Traffic, detailed: boolean): PeriodTransit {
+    const situation = { ...this.situation(period, traffic), riders: traffic.riders?.[period] };
+    return new PeriodTransit(this.supply, situation, {
+      detailed,
+      precise: false,
+      threads: this.threads,
+    });
+  }
+
   private situation(period: number, { times }: Traffic): Situation {
     const { links } = this.project.compiled;
     const delay = ({ conditions }: (typeof links)[number], arc: number): number =>
@@ -178,12 +230,16 @@ export class TransitModel {
     return { period, delays: times && Float64Array.from(links, delay) };
   }
 
-  private driving({ carTimes }: Traffic): Driving {
-    const [{ lots }, count] = [this.supply, this.project.zones.list.length];
+  private driving(period: number, traffic: Traffic): Driving {
+    const [{ lots }, count, times] = [
+      this.supply,
+      this.project.zones.list.length,
+      traffic.carTimes(period),
+    ];
     return {
-      amongZones: carTimes,
-      toLot: (zone, lot) => carTimes[zone * count + lots[lot].zone],
-      fromLot: (lot, zone) => carTimes[lots[lot].zone * count + zone],
+      amongZones: times,
+      toLot: (zone, lot) => times[zone * count + lots[lot].zone],
+      fromLot: (lot, zone) => times[lots[lot].zone * count + zone],
     };
   }
 }

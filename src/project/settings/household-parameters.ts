@@ -57,7 +57,7 @@ export const householdParameterShape = {
     walk_minutes: positive,
     transit_time_coefficient: z.number().max(0),
   }),
-  walking: group({ mph: positive, circuity: z.number().min(1) }),
+  walking: group({ mph: positive, bike_mph: positive, circuity: z.number().min(1) }),
   survey: group({
     least_records: z.int().min(0),
     short_stop_minutes: notNegative,
@@ -110,7 +110,7 @@ export const householdParameterShape = {
       source,
     }),
   ),
-  segments: named(group({ test: expression, source })),
+  segments: named(group({ test: expression, like: z.string().optional(), source })),
   mode_hierarchy: z.partialRecord(
     z.enum(MODES),
     z.partialRecord(z.enum(MODES), group({ gives: z.enum([...MODES, 'longer']), source })),

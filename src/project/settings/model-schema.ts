@@ -21,6 +21,9 @@ const sided = z
 const zones = group({
   ...tableShape,
   ...baseYearShape,
+  nest_in: optional.describe(
+    "The network's coarser zone, for demand on these and assignment on those",
+  ),
   columns: z
     .object({
       id: expression,
@@ -145,6 +148,16 @@ export const modelSchema = group({
       matrix: word.optional(),
     }).optional(),
   }).optional(),
+  district_factors: group({
+    ...tableShape,
+    columns: group({ from: optional, to: optional, factor: optional, purpose: optional }).prefault(
+      {},
+    ),
+  }).optional(),
+  trip_patterns: z
+    .record(identifier, group({ ...fileShape, mapping: word.optional(), matrix: word.optional() }))
+    .optional()
+    .describe('Each purpose with observed trips, whose pattern takes the place of its friction'),
   transit: transitSchema.optional(),
   lookups: lookupsSchema,
   outputs: group({

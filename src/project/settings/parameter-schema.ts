@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { METHODS } from '../../highway/assignment.js';
 import { CURVES } from '../../network/network.js';
+import { CHOICE_TABLE_KEYS, choiceParameterShape } from './choice-parameters.js';
 import { HOUSEHOLD_TABLE_KEYS, householdParameterShape } from './household-parameters.js';
 import { expression, group, named, notNegative, positive, share, source } from './schema-parts.js';
 import { transitParameterShape } from './transit-schema.js';
@@ -30,14 +31,20 @@ export const TABLE_KEYS: Record<string, string[]> = {
   job_rates: ['use'],
   transit_modes: ['mode'],
   ...HOUSEHOLD_TABLE_KEYS,
+  ...CHOICE_TABLE_KEYS,
 };
 
 export const parameterSchema = group({
   ...householdParameterShape,
   ...transitParameterShape,
+  ...choiceParameterShape,
   defaults: group({ facility: z.string(), area_type: z.string(), truck_share: share }),
   density: group({ activity: expression, radius_miles: notNegative }),
-  intrazonal: group({ neighbours: z.int().min(1), factor: notNegative }),
+  intrazonal: group({
+    neighbours: z.int().min(1),
+    factor: notNegative,
+    cap_percentile: positive.max(100).optional(),
+  }),
   distribution: group({ tolerance: positive, max_iterations: z.int().min(1) }),
   assignment: group({
     gap: positive.lt(1),
@@ -64,6 +71,7 @@ export const parameterSchema = group({
     group({
       kind: z.enum(['home_based', 'non_home_based', 'commercial', 'external', 'through']),
       productions: expression,
+      rates: z.string().optional(),
       attractions: expression.optional(),
       balance_within: expression.optional(),
       starts_at: z.enum(['productions', 'attractions']).optional(),

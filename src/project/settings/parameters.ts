@@ -8,6 +8,7 @@ import { cellAt, type Column, isNumeric, placeOf, type Table } from '../../../ba
 import { formatNumber, nameKey, nearestName, quoted, suggestion } from '../../../base/words.js';
 import { KeyedTable } from '../../core/expression/lookup.js';
 import { readTable } from '../../formats/read.js';
+import { choiceProblems } from './choice-checks.js';
 import {
   HOUSEHOLD_TRIPS,
   type Parameters,
@@ -27,8 +28,8 @@ import {
 /** How far shares may be from summing to one. They are scaled to do so exactly. */
 const ROUNDING = 0.011;
 const RATES = 'trip_rates';
-/** What every preset builds on. */
-const FOUNDATION = 'households';
+/** What presets build on. They are no models by themselves. */
+const FOUNDATIONS = ['households', 'choices'];
 
 /** A lone word in a column of numbers must not make text of the rest. */
 function settingAt(column: Column, row: number): unknown {
@@ -90,14 +91,14 @@ function ratesLayer(table: Table): SettingsLayer {
 async function expanded(
   layer: SettingsLayer,
   read: (name: string, file: string) => Promise<Table>,
-  adds = false,
+  adds: (name: string) => boolean = () => false,
 ): Promise<SettingsLayer[]> {
   const tree = { ...layer.tree };
   const tables: SettingsLayer[] = [];
   for (const name of [...Object.keys(TABLE_KEYS), RATES]) {
     const file = tree[name];
     if (typeof file !== 'string') continue;
-    tree[name] = adds ? {} : null;
+    tree[name] = adds(name) ? {} : null;
     const table = await read(name, file);
     tables.push(name === RATES ? ratesLayer(table) : tableLayer(name, table));
   }
@@ -125,7 +126,8 @@ function crossCheck(parameters: Parameters, settings: Settings): Problem[] {
     for (const vehicle of Object.keys(parameters[table]))
       refer([table, vehicle], vehicle, classes, 'class');
   }
-  for (const name of Object.keys(parameters.trip_rates))
+  const borrowed = Object.values(purposes).map(({ rates }) => rates);
+  for (const name of Object.keys(parameters.trip_rates).filter((own) => !borrowed.includes(own)))
     refer([RATES, name], name, purposes, 'purpose');
   refer(['facilities'], 'connector', facilities, 'facility');
   for (const [name, purpose] of Object.entries(purposes)) {
@@ -133,7 +135,11 @@ function crossCheck(parameters: Parameters, settings: Settings): Problem[] {
     for (const [vehicle] of shares)
       refer(['class_shares', name, vehicle], vehicle, classes, 'class');
     const total = shares.reduce((sum, [, { share }]) => sum + share, 0);
-    if (Math.abs(total - 1) > ROUNDING) {
+    // Those who choose their mode need shares only for trips at stations, which is checked with those.
+    if (
+      Math.abs(total - 1) > ROUNDING &&
+      (shares.length > 0 || !Object.hasOwn(parameters.choices, name))
+    ) {
       const message = `The class shares of ${name} sum to ${formatNumber(total, 3)}.`;
       problems.push(
         settings.problem(['class_shares', name], message, 'Make them sum to 1 in `class_shares`.'),
@@ -142,7 +148,7 @@ function crossCheck(parameters: Parameters, settings: Settings): Problem[] {
     const usesRates = `${purpose.productions} ${purpose.attractions}`
       .toLowerCase()
       .includes(HOUSEHOLD_TRIPS);
-    if (usesRates !== Object.hasOwn(parameters.trip_rates, name))
+    if (usesRates !== Object.hasOwn(parameters.trip_rates, purpose.rates ?? name))
       problems.push(
         usesRates
           ? settings.problem(
@@ -249,17 +255,33 @@ export interface ParameterSet {
   settings: Settings;
 }
 
-/** A preset's layers, after those of the one that it extends. */
-async function presetLayers(preset: string): Promise<SettingsLayer[]> {
+/** A preset's layers, after those of the ones that it extends. Its tables add to theirs, but for those that it `replaces`; and it `removes` rows by leaving them empty. */
+export async function presetLayers(
+  preset: string,
+  seen = new Set<string>(),
+): Promise<SettingsLayer[]> {
+  if (seen.has(preset)) return [];
+  seen.add(preset);
   const file = packagePath('data', 'presets', preset, 'preset.yaml');
   const layer = readYamlLayer(file);
-  const { extends: parent, ...tree } = layer.tree;
-  const own = await expanded(
-    { ...layer, tree },
-    (_, table) => readTable(join(dirname(file), table)),
-    true,
-  );
-  return [...(typeof parent === 'string' ? await presetLayers(parent) : []), ...own];
+  const {
+    extends: parents = [],
+    replaces = [],
+    removes = {},
+    ...tree
+  } = layer.tree as Tree & { extends?: string | string[]; replaces?: string[]; removes?: Tree };
+  const layers: SettingsLayer[] = [];
+  for (const parent of [parents].flat()) layers.push(...(await presetLayers(parent, seen)));
+  const read = (_: string, table: string): Promise<Table> => readTable(join(dirname(file), table));
+  return [
+    ...layers,
+    { ...layer, tree: removes },
+    ...(await expanded({ ...layer, tree }, read, (name) => !replaces.includes(name))),
+  ];
+}
+
+export function presetNames(): string[] {
+  return readdirSync(packagePath('data', 'presets')).filter((name) => !FOUNDATIONS.includes(name));
 }
 
 export async function loadParameters(
@@ -267,7 +289,7 @@ export async function loadParameters(
   model: Settings,
   readOverride: (path: Path, file: string) => Promise<Table>,
 ): Promise<ParameterSet> {
-  const presets = readdirSync(packagePath('data', 'presets')).filter((name) => name !== FOUNDATION);
+  const presets = presetNames();
   if (!presets.includes(preset)) {
     throw new InputError(
       model.problem(
@@ -294,7 +316,7 @@ export async function loadParameters(
   const settings = new Settings(layers);
   requireKnownRows(presetTree, settings);
   const values = settings.parse(parameterSchema);
-  const problems = crossCheck(values, settings);
+  const problems = [...crossCheck(values, settings), ...choiceProblems(values, settings)];
   if (problems.length > 0) throw new InputError(problems);
   return { values, settings };
 }

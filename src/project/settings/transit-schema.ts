@@ -1,7 +1,6 @@
 /** The settings of transit in model.yaml, and its parameters. `docs/transit.md` explains each. */
 import { z } from 'zod';
 import {
-  expression,
   group,
   identifier,
   named,
@@ -51,12 +50,9 @@ export const transitSchema = group({
   links: group({
     ...tableShape,
     columns: group({
-      from: expression,
-      to: expression,
-      minutes: expression,
-      length: optional,
-      two_way: optional,
-    }),
+      ...{ from: optional, to: optional, minutes: optional, length: optional },
+      two_way: optional.describe('The default is no'),
+    }).prefault({}),
   })
     .optional()
     .describe('Track, and roads on which transit has a time of its own'),

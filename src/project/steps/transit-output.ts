@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Warn } from '../../../base/errors.js';
 import { together } from '../../../base/output.js';
@@ -33,5 +34,10 @@ export async function writeTransit(
   await together(async () => {
     for (const [name, write] of writers) await write(join(folder, name));
   });
+  if (!lots && existsSync(join(folder, 'lots.csv')))
+    warn?.({
+      file: join(folder, 'lots.csv'),
+      message: 'This is not of these results, which have no lots.',
+    });
   return paths;
 }

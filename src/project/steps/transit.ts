@@ -2,6 +2,7 @@
 import type { Geometry, Position } from 'geojson';
 import { numbersOf, requireColumn } from '../../../base/columns.js';
 import { InputError, Problems, type Warn } from '../../../base/errors.js';
+import { extensionOf } from '../../../base/source.js';
 import { findColumn, placeOf, type Table, tableOf } from '../../../base/table.js';
 import { quoted, suggestion } from '../../../base/words.js';
 import { type Layer, WGS84 } from '../../../geo/layer.js';
@@ -175,6 +176,12 @@ export async function transit(options: TransitOptions): Promise<TransitResult> {
       message: 'There is no service to use.',
       remedy: 'Give --gtfs or --lines.',
     });
+  if (options.lines && extensionOf(options.lines) === '.lin')
+    throw new InputError({
+      file: options.lines,
+      message: 'Cube lines need a road network.',
+      remedy: "Name them under `transit.cube` in a project's model.yaml.",
+    });
   if (!['walk', 'drive', 'drive_home'].includes(access))
     throw new InputError({
       message: `The access is ${quoted(access)}.`,
@@ -227,7 +234,12 @@ export async function transit(options: TransitOptions): Promise<TransitResult> {
   const [driving, given] = [straightDrives(supply!, access !== 'walk'), parameters.values.transit];
   const network = (riders?: Float64Array): PeriodTransit =>
     new PeriodTransit(supply!, { period: 0, riders }, { detailed: true, precise: true, threads });
-  const plan = planTrips(trips ? { [access]: trips } : {}, zones.ids.length, network(), driving);
+  const plan = planTrips(
+    trips ? { [access]: trips } : {},
+    zones.ids.length,
+    network(),
+    () => driving,
+  );
   const assignment = assignTransit(supply!, { period: 0 }, plan.riders, threads);
   const final = network(given.crowding.weight > 0 ? assignment.loads.riders : undefined);
   const parts = (

@@ -4,6 +4,7 @@ import { InputError } from '../../../base/errors.js';
 import { extensionOf, stemOf } from '../../../base/source.js';
 import { listed, nameKey, quoted, suggestion } from '../../../base/words.js';
 import { idKey } from '../../core/ids.js';
+import { sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
 import { type CubeLine, readCubeLines } from '../../formats/cube-lines.js';
 import type { CodedLine, Step } from '../../transit/coded-lines.js';
@@ -85,8 +86,16 @@ function codedLine(
       },
     };
   });
+  const timed = stepsOf(line, miles);
+  const stated = sum(timed.timings.map(({ minutes }) => minutes));
+  if (periods.some(({ minutes = Infinity }) => minutes < stated))
+    context.problems.warn({
+      ...line.place,
+      message: `Line ${route.id} has a RUNTIME of less than the ${stated} minutes that its nodes state.`,
+      remedy: 'They are scaled to fit it.',
+    });
   return {
-    ...{ route, points, periods, slowsWithTraffic: false, ...stepsOf(line, miles) },
+    ...{ route, points, periods, slowsWithTraffic: false, ...timed },
     ...{ twoWay: flags.get('ONEWAY') === false, circular: flags.get('CIRCULAR') ?? false },
   };
 }

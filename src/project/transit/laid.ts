@@ -33,10 +33,7 @@ export function laidSource(
     ({ route, gaps }) => ({
       ...route.place,
       message: `Line ${route.id} has steps that are no link: ${listed(
-        gaps.map(
-          ({ from, to, bridged }) =>
-            `${from} to ${to} (${bridged ? 'by the shortest road' : 'in a straight line'})`,
-        ),
+        gaps.map(({ from, to, how }) => `${from} to ${to} (${how})`),
         4,
       )}.`,
       remedy: 'Check its nodes, or give track in `transit.links`.',

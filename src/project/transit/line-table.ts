@@ -3,12 +3,14 @@ import type { Position } from 'geojson';
 import { InputError } from '../../../base/errors.js';
 import { stemOf } from '../../../base/source.js';
 import { textColumn } from '../../../base/table.js';
-import { quoted } from '../../../base/words.js';
+import { listed, nameKey, quoted } from '../../../base/words.js';
+import { metresBetween } from '../../../geo/measure.js';
 import { idKey } from '../../core/ids.js';
 import { grouped } from '../../formats/gtfs/sheet.js';
 import type { CodedLine } from '../../transit/coded-lines.js';
 import type { Stop } from '../../transit/service.js';
-import { openMapping, YES_OR_NO } from '../load/mapping.js';
+import { strangePeriods } from '../load/formula.js';
+import { type Mapping, openMapping, YES_OR_NO } from '../load/mapping.js';
 import type { TransitSpec } from '../settings/transit-schema.js';
 import { laidSource } from './laid.js';
 import { type Source, type TransitContext, usualFare } from './sources.js';
@@ -26,6 +28,30 @@ const FIELDS = [
   'fare',
   'two_way',
 ];
+
+/** Columns that say where a row is, or that a GIS adds. */
+const HOUSEKEEPING =
+  /^(lon|long|longitude|lng|lat|latitude|x|y|wkt|geom|geometry|id|fid|objectid)$/;
+const SAME_END_METRES = 200;
+
+/** Most columns are optional, so a misspelt one would pass unseen. */
+function warnUnused({ problems }: TransitContext, { table }: Mapping, spec: object): void {
+  const mentioned = nameKey(JSON.stringify(spec));
+  const unused = table.columns
+    .map(({ name }) => name)
+    .filter(
+      (name) =>
+        !FIELDS.includes(nameKey(name)) &&
+        !HOUSEKEEPING.test(nameKey(name)) &&
+        !new RegExp(`(?<![\\w])${nameKey(name).replace(/\W/g, '.')}(?!\\w)`).test(mentioned),
+    );
+  if (unused.length > 0)
+    problems.warn({
+      file: table.origin?.file,
+      message: `These columns were not used: ${listed(unused)}.`,
+      remedy: `Those that are: ${listed(FIELDS)}. Others can be mapped to them under \`columns\`.`,
+    });
+}
 
 export async function loadLineTable(
   context: TransitContext,
@@ -48,7 +74,11 @@ export async function loadLineTable(
       message: `There is no column ${lacking === 'node' ? 'of coordinates, and no "node"' : quoted(lacking)}.`,
       remedy: 'Give a row for each stop, with line, headway, and lon and lat or a node.',
     });
+  warnUnused(context, mapping, given);
   const faults = problems.errors.length;
+  strangePeriods(settings, [...path, 'columns'], given.columns, [...periods.keys()]).forEach(
+    (problem) => problems.error(problem),
+  );
   const [ids, nodes, stopNames, names, colours] = [
     mapping.ids('line'),
     ...['node', 'stop', 'name', 'colour'].map((field) => mapping.texts(field)),
@@ -173,7 +203,12 @@ export async function loadLineTable(
         .flatMap((row, k) =>
           minutes && minutes[row] >= 0 ? { from: k, to: k + 1, minutes: minutes[row] } : [],
         ),
-      ...{ slowsWithTraffic: true, circular: true, twoWay: one('two_way', twoWay) !== 'no' },
+      ...{
+        stopsOnly: true,
+        slowsWithTraffic: true,
+        circular: true,
+        twoWay: one('two_way', twoWay) !== 'no',
+      },
       periods: [...periods.values()].map(([start, end], p) => ({
         vehicles: byPeriod[p] ? (end - start) / byPeriod[p] : 0,
       })),
@@ -190,7 +225,15 @@ export async function loadLineTable(
       remedy: 'Add a column two_way, with no for a line that runs one way.',
     }),
   );
+  const comesBack = ({ points: own }: CodedLine): boolean =>
+    own.length > 2 && metresBetween(own[0].point, own.at(-1)!.point) < SAME_END_METRES;
+  problems.each(mapping.has('two_way') ? [] : coded.filter(comesBack), ({ route }) => ({
+    ...route.place,
+    message: `Line ${route.id} ends where it starts, so running it both ways may double its service.`,
+    remedy:
+      'Add a column two_way, with no for a line that is listed there and back, or a loop that runs one way.',
+  }));
   if (coded.length === 0)
     problems.error(settings.problem(path, 'This table has no lines.', 'Add a row for each stop.'));
-  return laidSource(context, name, coded);
+  return { ...laidSource(context, name, coded), unnamed: true };
 }

@@ -1,6 +1,6 @@
 /** A project's transit, read and laid on its roads. */
 import { InputError } from '../../../base/errors.js';
-import { nameKey, quoted, suggestion } from '../../../base/words.js';
+import { listed, nameKey, quoted, suggestion } from '../../../base/words.js';
 import { singleLine } from '../../../geo/layer.js';
 import { type Span, spanIn } from '../../core/clock.js';
 import { idKey } from '../../core/ids.js';
@@ -62,13 +62,28 @@ async function loadGuideways(
   spec: NonNullable<TransitSpec['links']>,
   pointOf: TransitContext['pointOf'],
 ): Promise<Map<string, Guideway>> {
-  const { mapping, geometries } = await openMapping(context, ['transit', 'links'], spec);
+  const { mapping, geometries } = await openMapping(context, ['transit', 'links'], spec, [
+    'from',
+    'to',
+    'minutes',
+    'length',
+    'two_way',
+  ]);
+  mapping.require('from', 'to', 'minutes');
   const [from, to] = ['from', 'to'].map((field) => mapping.ids(field));
   const [minutes, lengths, twoWay] = [
     mapping.numbers('minutes'),
     mapping.numbers('length'),
     mapping.coded('two_way', ['yes', 'no'], YES_OR_NO),
   ];
+  for (const [field, ids = []] of Object.entries({ from, to }))
+    mapping.refuse(
+      field,
+      mapping.rows.filter((row) => ids[row] && !pointOf!(ids[row])),
+      (row) => `is ${ids[row]}, an unknown node, so no line uses this row`,
+      'Correct it, or add it to `network.nodes`.',
+      context.problems.warn,
+    );
   const ways = new Map<string, Guideway>();
   const repeats = (from && to && minutes ? mapping.rows : []).filter((row) => {
     const ends = [from![row] ?? '', to![row] ?? ''];
@@ -164,6 +179,23 @@ export async function loadTransit(
   const trips =
     spec.trips && (await problems.attempt(() => loadTrips(context, spec.trips!, zones.ids)));
   if (!supply) return undefined;
+  const { periods, transit, skims, choices } = parameters.values;
+  const skimmed = new Set([
+    transit.skim_period,
+    ...Object.values(choices).map((own) => skims[own.skims].outbound),
+    ...(model.outputs.transit_skims ?? []),
+  ]);
+  const idle = Object.keys(periods).filter(
+    (name, p) => skimmed.has(name) && !supply.service.lines.some(({ runs }) => runs[p]),
+  );
+  if (idle.length > 0)
+    problems.warn(
+      context.settings.problem(
+        ['transit'],
+        `No line runs in ${listed(idle)}, so the skims for then have no transit.`,
+        'Give it service, or skim another period.',
+      ),
+    );
   const vehicles = new Float64Array(links.length);
   supply.spans.forEach((_, period) => {
     vehiclesOnRoads(supply.service, period, links.length, () => 1).forEach(

@@ -3,7 +3,8 @@ import { InputError } from '../../../base/errors.js';
 import { quoted, suggestion } from '../../../base/words.js';
 import type { Span } from '../../core/clock.js';
 import type { Ground } from '../../transit/coded-lines.js';
-import type { Fare, Line, Route, TransferRule } from '../../transit/service.js';
+import type { Fare, Route } from '../../transit/service.js';
+import type { StopSource } from '../../transit/shared-stops.js';
 import type { StepContext } from '../load/context.js';
 import type { Path } from '../settings/settings.js';
 import type { Position } from 'geojson';
@@ -17,10 +18,8 @@ export interface TransitContext extends StepContext {
 }
 
 /** One feed, table or set of Cube files. */
-export interface Source {
+export interface Source extends StopSource {
   name: string;
-  lines: Line[];
-  rules?: TransferRule[];
   /** A feed's service date. */
   date?: string;
   /** By route: the miles of its lines that are on no road, though its mode runs on them. */

@@ -62,8 +62,7 @@ export function summariseTransit(
     if (from.length > 0)
       warn({
         message: `${formatNumber(sum(stranded[p]), 2)} transit trips in ${name} have no path, from zones ${listed(from.map((zone) => zones.ids[zone]))}.`,
-        remedy:
-          'They are left off, and counted as unassigned. An end may be too far from a stop, or no lines join the two.',
+        remedy: `They are left off, and counted as unassigned. An end may be too far from a stop, or no lines join the two.${lots.length > 0 ? '' : ' Access by car needs `lots`.'}`,
       });
     if (change! > crowding.tolerance)
       warn({

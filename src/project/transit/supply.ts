@@ -6,6 +6,7 @@ import { type DistanceUnit, METRES_PER_MILE } from '../../core/units.js';
 import type { Weights } from '../../transit/graph.js';
 import type { Supply } from '../../transit/period.js';
 import { type Line, type Service, serviceOf } from '../../transit/service.js';
+import { shareStops } from '../../transit/shared-stops.js';
 import { transferWalks, walksFrom } from '../../transit/walks.js';
 import type { Parameters } from '../settings/parameter-schema.js';
 import type { TransitSpec } from '../settings/transit-schema.js';
@@ -23,6 +24,7 @@ export interface LoadedSupply extends Supply {
 
 /** A line with less of its length than this off the roads is not worth naming. */
 const NOTABLY_OFF_MILES = 0.05;
+const FASTEST_MPH = 200;
 
 /** Ids that two sources share get their sources' names before them. */
 function makeDistinct(sources: Source[], thingsOf: (line: Line) => { id: string }[]): void {
@@ -56,6 +58,32 @@ function warnOffRoad({ problems }: TransitContext, { lines, offRoad }: Source): 
     )}.`,
     remedy: 'They still run there, but traffic does not slow them.',
   });
+}
+
+function warnTooFast({ problems }: TransitContext, { lines }: Source): void {
+  const leaps = lines.flatMap(({ route, calls, segments, runs }) => {
+    // Timetables round to the minute.
+    const k = segments.findIndex(({ miles }, own) =>
+      runs.some((run) => run && (60 * miles) / (run.ride[own] + 1) > FASTEST_MPH),
+    );
+    return k < 0
+      ? []
+      : [
+          [
+            route,
+            { route, miles: segments[k].miles, stops: [calls[k].stop.id, calls[k + 1].stop.id] },
+          ] as const,
+        ];
+  });
+  problems.each(
+    [...new Map(leaps).values()],
+    ({ route, miles, stops }) => ({
+      ...route.place,
+      message: `Route ${route.id} goes ${formatNumber(miles, 1)} miles from stop ${stops.join(' to ')}, at over ${FASTEST_MPH} mph.`,
+      remedy: "Check the two stops' places and times.",
+    }),
+    problems.warn,
+  );
 }
 
 function scaled(
@@ -108,9 +136,13 @@ export async function loadSupply(
   const lots =
     (spec.lots && (await problems.attempt(() => loadLots(context, spec.lots!, zones)))) ?? [];
   if (problems.errors.length > faults) return undefined;
+  shareStops(sources);
   makeDistinct(sources, ({ route }) => [route]);
-  makeDistinct(sources, ({ calls }) => calls.map(({ stop }) => stop));
-  for (const source of sources) warnOffRoad(context, source);
+  makeDistinct(sources, ({ calls }) => calls.flatMap(({ stop, listed: own }) => (own ? [] : stop)));
+  for (const source of sources) {
+    warnOffRoad(context, source);
+    warnTooFast(context, source);
+  }
   const service = serviceOf(
     sources.flatMap(({ lines }) => lines),
     sources.flatMap(({ rules }) => rules ?? []),

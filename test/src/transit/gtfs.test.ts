@@ -214,12 +214,12 @@ describe('service', () => {
       { gtfs: ['feed', 'trains'] },
       other,
     );
-    expect([skim('A', 'C').time, skim('A', 'C').in_vehicle_rail, boardings, stops.length]).toEqual([
-      37,
-      10,
-      { 'feed:1': 5, 'trains:1': 5 },
-      4,
-    ]);
+    expect([
+      skim('A', 'C').time,
+      skim('A', 'C').in_vehicle_rail,
+      boardings,
+      stops.map(({ stop_id }) => stop_id),
+    ]).toEqual([37, 10, { 'feed:1': 5, 'trains:1': 5 }, ['A', 'feed:B', 'trains:B']]);
   });
 
   test('ids that differ only as text stay apart', async () => {

@@ -11,7 +11,7 @@ import { TransitModel } from '../../../src/project/run/transit.js';
 import { DATA, noData, rowsOf } from '../../support/files.js';
 import { checked, results, village, VILLAGE } from '../../support/projects.js';
 import { close, total } from '../../support/steps.js';
-import { feedOf, inFolder } from '../../support/transit.js';
+import { feedOf, inFolder, ride } from '../../support/transit.js';
 
 const CUBE = { file: 'bus.lin', modes: { bus: 1, rail: 8 }, headways: { am: 1, md: 2 } };
 const LINE = 'LINE NAME="Main", MODE=1, HEADWAY[1]=15, HEADWAY[2]=60, ONEWAY=F, N=101, 102, 103';
@@ -117,6 +117,11 @@ describe('Cube lines', () => {
     [LINE.replace('"Main"', '"Main'), /row 1: "\\"Main, .* cannot be read/],
     [LINE.replace('HEADWAY[2]=60, ', ''), /model.yaml, line \d+.*No line has a HEADWAY\[2\]/],
     [LINE.replace('102, 103', '102, RT=5, N=103, RT=4'), /row 1: The times run backwards/],
+    [
+      `${LINE}\n;LINE NAME=Old, MODE=1,\n N=102, 101`,
+      /row 3: This row is part of a LINE that is commented out/,
+    ],
+    [`${LINE}, HEADWAY[1]=30`, /row 1: HEADWAY has the value "30". It already has 15/],
     ['; nothing', /There are no lines here/],
   ])('a fault is named with its row (%#)', async (text, message) => {
     expect((await checked(town({ cube: CUBE }, { 'bus.lin': text }))).errors).toMatch(message);
@@ -162,6 +167,84 @@ describe('Cube lines', () => {
   });
 });
 
+describe('lines from several sources', () => {
+  const riders = ({ routes }) =>
+    Object.fromEntries(routes.map(({ route_id, boardings }) => [route_id, +boardings.toFixed(6)]));
+
+  test('share a node, and so its riders, by their frequencies', async () => {
+    const transit = { cube: CUBE, lines: { file: 'new.csv' }, trips: { file: 'riders.csv' } };
+    const files = {
+      'bus.lin': LINE,
+      'new.csv': 'line,node,headway\nNew,101,30\nNew,102,\nNew,103,',
+      'riders.csv': 'origin,destination,am_walk\n700,42,90',
+    };
+    const run = await loaded(town(transit, files));
+    expect([riders(run), run.summary.transit.stops, run.warnings]).toEqual([
+      { Main: 60, New: 30 },
+      3,
+      '',
+    ]);
+  });
+
+  test("take the side of the street on which a feed's lines head their way", async () => {
+    const feed = feedOf(
+      [
+        ['east', 10, 'A 20 B'],
+        ['west', 10, 'D 20 E'],
+      ],
+      { A: 0, B: 0.3, D: 0.3001, E: 0.0001 },
+    );
+    const files = { 'new.csv': 'line,lon,lat,headway,minutes\nNew,0,0.001,20,\nNew,0.3,0.001,,20' };
+    const run = await ride(feed, 'A,B,120\nB,A,30', { lines: 'new.csv' }, files);
+    expect([riders(run), run.stops.length]).toEqual([{ east: 80, west: 20, New: 50 }, 4]);
+  });
+});
+
+test.each([
+  [
+    'a misspelt column',
+    { lines: { file: 'a.csv' } },
+    'line,node,headway,one_way\n1,101,10,yes\n1,103,,',
+    /^These columns were not used: one_way.$/,
+  ],
+  [
+    'track that runs one way',
+    { cube: CUBE, links: { file: 'a.csv' } },
+    'from,to,minutes\n101,102,1\n102,103,1',
+    /103 to 102 \(its track runs the other way only/,
+  ],
+  [
+    'track at no node',
+    { cube: CUBE, links: { file: 'a.csv' } },
+    'from,to,minutes,two_way\n101,102,1,y\n102,103,1,y\n101,77,1,y',
+    /^to is 77, an unknown node[^\n]*$/,
+  ],
+  [
+    'a leap',
+    { lines: { file: 'a.csv' } },
+    'line,lon,lat,headway,minutes,mode\n1,0,0,10,,rail\n1,1,0,,10,',
+    /^Route 1 goes 69.1 miles from stop/,
+  ],
+  [
+    'no service when skimmed',
+    { lines: { file: 'a.csv', columns: { headway: "if(period == 'pm', 10, 0)" } } },
+    'line,node\n1,101\n1,102',
+    /^No line runs in am/,
+  ],
+])('%s gets a warning', async (_, transit, table, message) => {
+  expect(
+    (await loaded(town(transit, { 'a.csv': table, 'bus.lin': LINE.replace('MODE=1', 'MODE=8') })))
+      .warnings,
+  ).toMatch(message);
+});
+
+test('a comparison with what is no period is refused', async () => {
+  const lines = { file: 'a.csv', columns: { headway: "if(period == 'AM', 10, 30)" } };
+  expect((await checked(town({ lines }, { 'a.csv': 'line,node\n1,101\n1,102' }))).errors).toMatch(
+    /There is no period "AM". Did you mean "am"/,
+  );
+});
+
 describe('a table of lines', () => {
   const lines = (rows, columns?) =>
     town({ lines: { file: 'lines.csv', columns } }, { 'lines.csv': rows });
@@ -189,6 +272,7 @@ describe('a table of lines', () => {
       'line,node,headway\nout,101,10\nout,102,\nback,102,10\nback,101,',
       /row 2: Line out is another line reversed/,
     ],
+    ['line,node,headway\n1,101,10\n1,102,\n1,102,\n1,101,', /row 2: Line 1 ends where it starts/],
     ['line,headway\n1,10\n1,10', /no column of coordinates/],
   ])('a fault is named with its row (%#)', async (rows, message) => {
     expect((await checked(lines(rows))).errors).toMatch(message);
@@ -346,8 +430,8 @@ describe.skipIf(noData)("agencies' Cube files", () => {
     const [one, two] = [1, 2].map((threads) => {
       const model = new TransitModel(project, threads);
       return [
-        ...model.skims(0, 'walk', {}),
-        model.load(0, { riders: { walk } }, {}).loads.riders,
+        ...model.skims(0, 'walk', {}).skims,
+        model.load([{ riders: { walk } }], undefined, {})[0].loads.riders,
       ].map((values) => Buffer.from(values.slice().buffer));
     });
     expect(one.map((bytes, part) => bytes.equals(two[part]))).not.toContain(false);

@@ -142,7 +142,7 @@ describe('what a rider weighs', () => {
 
   test('crowding moves riders from the quick line until the two cost alike', async () => {
     const lines =
-      'line,lon,lat,headway,minutes,two_way,mode\n1,0,0.001,10,,no,bus\n1,0.3,0.001,,20,,\n2,0,0.0011,10,,no,bus\n2,0.3,0.001,,30,,\n';
+      'line,lon,lat,headway,minutes,two_way,mode\n1,0,0.001,10,,no,bus\n1,0.3,0.001,,20,,\n2,0,0.0014,10,,no,bus\n2,0.3,0.001,,30,,\n';
     const crowding = { weight: 1, power: 1, iterations: 400, tolerance: 0.002 };
     const given = { gtfs: undefined, lines: 'lines.csv' };
     expect((await ride({}, 'A,B,1080', given, { 'lines.csv': lines })).boardings).toEqual({
@@ -157,7 +157,7 @@ describe('what a rider weighs', () => {
       { 'lines.csv': lines },
     );
     expect([boardings[1] / 1080, boardings[1] + boardings[2], warnings]).toEqual([
-      expect.closeTo((40 + WALK / 10) / 50, 2),
+      expect.closeTo((40 + 0.4 * WALK) / 50, 2),
       expect.closeTo(1080, 6),
       '',
     ]);

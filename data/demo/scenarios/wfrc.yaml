@@ -1,5 +1,5 @@
 # WFRC's trip rates, on households divided by its method with curves from the sample.
-preset: wfrc-generation
+preset: wfrc
 zones:
   join:
     - { file: inputs/zone_data.csv, key: TAZ }

@@ -1,0 +1,2 @@
+# SCAG's purposes, segments and work destinations.
+preset: scag

@@ -1,0 +1,92 @@
+/** The names in a utility, spelt out for one purpose and segment: variables, shorthands, and whose skims are meant. */
+import { nameKey, quoted, suggestion } from '../../../base/words.js';
+import {
+  ExpressionError,
+  parseExpression,
+  type Syntax,
+  textsComparedWith,
+} from '../../core/expression/parse.js';
+import type { Parameters } from '../settings/parameter-schema.js';
+
+export interface Chooser {
+  purpose: string;
+  segment: string;
+  /** The set whose skims are meant where none is named. */
+  skims: string;
+}
+
+/** A zone's own number, which tells whether two are the same. */
+export const ZONE_NUMBER = 'zone_number';
+/** The zones' columns that there is one of for each set of skims. */
+export const BY_SKIMS = ['walk_share', 'lot_minutes', 'lot_miles'];
+/** Any time or cost below this is that of a path. */
+const REACHED = '1e30';
+
+function shorthand({ walking }: Parameters, set: string, name: string): string | undefined {
+  const [, way, measure] = /^(.*)\.(\w+)$/.exec(name) ?? [];
+  if (measure === 'available')
+    return `${set}.${way}.${way.startsWith('transit_') ? 'cost' : 'distance'} < ${REACHED}`;
+  if (name === 'bike.distance') return `${set}.walk.distance`;
+  if (measure !== 'time' || (way !== 'walk' && way !== 'bike')) return undefined;
+  return `${set}.walk.distance * ${60 / (way === 'walk' ? walking.mph : walking.bike_mph)}`;
+}
+
+export function expanded(text: string, parameters: Parameters, chooser: Chooser): Syntax {
+  const { variables, skims, choices } = parameters;
+  const { purpose, segment } = chooser;
+  const words: Partial<Record<string, string>> = {
+    purpose,
+    segment,
+    mode_model: choices[purpose]?.mode_model ?? '',
+  };
+  const known = {
+    purpose: parameters.purposes,
+    segment: parameters.segments,
+    mode_model: parameters.mode_constants,
+  };
+  const parsed = (source: string): Syntax => {
+    const syntax = parseExpression(source);
+    for (const [word, table] of Object.entries(known))
+      for (const name of textsComparedWith(syntax, word))
+        if (!Object.hasOwn(table, name))
+          throw new ExpressionError(
+            `There is no ${word} ${quoted(name)}.`,
+            suggestion(name, Object.keys(table)),
+          );
+    return syntax;
+  };
+  const spelt = (syntax: Syntax, within: string[]): Syntax => {
+    if (syntax.kind === 'call')
+      return {
+        ...syntax,
+        args: syntax.args.map((arg, i) =>
+          i === 0 && syntax.name === 'lookup' ? arg : spelt(arg, within),
+        ),
+      };
+    if (syntax.kind !== 'name') return syntax;
+    const name = nameKey(syntax.name);
+    if (within.includes(name))
+      throw new ExpressionError(`The variable ${quoted(name)} is defined by itself.`);
+    if (Object.hasOwn(variables, name))
+      return spelt(parsed(variables[name].value), [...within, name]);
+    if (Object.hasOwn(words, name)) return { kind: 'text', value: words[name]! };
+    if (name === 'same_zone')
+      return parseExpression(`origin.${ZONE_NUMBER} == destination.${ZONE_NUMBER}`);
+    const [first, ...rest] = name.split('.');
+    if (first === 'origin' || first === 'destination') {
+      const column = rest.join('.');
+      const owner = ['attractions', 'productions'].includes(column)
+        ? `${purpose}_`
+        : BY_SKIMS.includes(column)
+          ? `${chooser.skims}_`
+          : '';
+      return { kind: 'name', name: `${first}.${owner}${column}` };
+    }
+    const [set, skim] = Object.hasOwn(skims, first)
+      ? [first, rest.join('.')]
+      : [chooser.skims, name];
+    const longer = shorthand(parameters, set, skim);
+    return longer ? parseExpression(longer) : { kind: 'name', name: `${set}.${skim}` };
+  };
+  return spelt(parsed(text), []);
+}

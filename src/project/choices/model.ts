@@ -1,0 +1,294 @@
+/** The purposes that choose their destination and their mode, in one loop after another. */
+import { InputError, type Warn } from '../../../base/errors.js';
+import { formatNumber } from '../../../base/words.js';
+import { type PairNames, RowCompiler } from '../../choice/row-program.js';
+import { call, type Syntax } from '../../core/expression/parse.js';
+import { addScaled, compact, marginOf, sharedZeros, sum } from '../../core/matrix.js';
+import { once } from '../../core/once.js';
+import { threadCount } from '../../core/pool.js';
+import { MILES_PER } from '../../core/units.js';
+import { chooseTrips } from '../../demand/choices/origins.js';
+import { type ChoicePlan, LENGTH_BINS, type PurposeTally } from '../../demand/choices/plan.js';
+import { settlePrices } from '../../demand/choices/prices.js';
+import { traceChoices } from '../../demand/choices/trace.js';
+import { type SegmentChoices, segmentPlan } from '../../demand/choices/utilities.js';
+import type { TripEnds } from '../../demand/generation.js';
+import type { Trace } from '../../report/summary.js';
+import type { Households } from '../households/model.js';
+import type { Project } from '../load/project.js';
+import type { Demand, PurposeResult } from '../run/demand.js';
+import { NOTABLE_MISS, warnUndistributed } from '../run/fixed-shares.js';
+import type { ServiceLevels } from '../run/service-levels.js';
+import type { TransitModel } from '../run/transit.js';
+import { GRAVITY } from '../settings/choice-parameters.js';
+import { conditionsOf, segmentShares } from './conditions.js';
+import { ChoiceNames } from './names.js';
+import { Outlets } from './outlets.js';
+import { ChoiceTables, segmentNames, yardsticks } from './tables.js';
+
+interface Chooser extends TripEnds {
+  result: PurposeResult;
+  /** By segment, then by zone. */
+  bySegment: Float64Array[];
+}
+
+/** The names under which a purpose's prices and district factors reach its utility. No user's name has a space. */
+const [PRICE, FACTOR] = ['price of ', 'factor of '];
+
+export class ChoiceModel {
+  /** By purpose, then by zone. Each loop starts from the last one's. */
+  private readonly prices = new Map<string, Float32Array>();
+  private readonly scratch = once(() => sharedZeros(this.project.zones.list.length ** 2));
+  private readonly threads: number;
+  private names?: ChoiceNames;
+
+  constructor(
+    private readonly project: Project,
+    private readonly transit?: TransitModel,
+    threads?: number,
+  ) {
+    this.threads = threadCount(threads);
+  }
+
+  /** Adds the trips to `demand`. `ends` has each purpose's, by zone. */
+  choose(
+    ends: Map<PurposeResult, TripEnds>,
+    households: Households,
+    levels: ServiceLevels,
+    demand: Demand,
+    warn: Warn,
+  ): void {
+    const { project } = this;
+    this.names = new ChoiceNames(
+      project.choices!,
+      conditionsOf(project, demand.purposes, households, levels, this.transit),
+    );
+    const choosers = [...ends].map(([result, own]): Chooser => ({
+      ...{ result, ...own },
+      bySegment: segmentShares(project, households, result).map((shares) =>
+        shares.map((share, zone) => share * own.productions[zone]),
+      ),
+    }));
+    for (const chooser of choosers) this.settle(chooser);
+    const plan = this.plan(choosers);
+    const offered = plan.purposes.map(({ segments }) =>
+      [...Array(plan.modeCount).keys()].filter((mode) => segments.some(({ modes }) => modes[mode])),
+    );
+    const outlets = new Outlets(project, [...ends.keys()], offered, levels, demand);
+    const sinks = {
+      feeds: outlets.feeds,
+      lots: outlets.lots,
+      pairs: demand.travel.pairs,
+      milesABin: MILES_PER[project.model.units],
+    };
+    chooseTrips(plan, sinks, this.threads).forEach((tally, p) =>
+      this.count(choosers[p], tally, offered[p], demand, warn),
+    );
+    outlets.closeLots();
+  }
+
+  /** At the last loop's conditions, for each segment of these purposes. */
+  trace(origin: number, destination: number, purposes: string[]): Trace[] {
+    const { parameters } = this.project;
+    return purposes.flatMap((purpose) =>
+      segmentNames(parameters).map((segment) => {
+        const compiler = this.compiler();
+        const { modes, ...rest } = traceChoices(
+          compiler,
+          this.choicesOf(compiler, purpose, segment),
+          origin,
+          destination,
+        );
+        return {
+          purpose,
+          segment,
+          modes: Object.keys(parameters.modes).flatMap((mode, m) =>
+            modes[m] ? { mode, ...modes[m] } : [],
+          ),
+          ...rest,
+        };
+      }),
+    );
+  }
+
+  private compiler(): RowCompiler {
+    const [names, { districts }] = [this.names!, this.project.adjustments];
+    const { zones } = names;
+    const ofPairs: PairNames['ofPairs'] = (name) => {
+      if (name.startsWith(PRICE))
+        return [{ cells: this.prices.get(name.slice(PRICE.length))!, width: 0 }];
+      if (!name.startsWith(FACTOR)) return names.ofPairs(name);
+      const [{ districtOf, count }, factors] = [
+        districts!,
+        districts!.factors.get(name.slice(FACTOR.length))!,
+      ];
+      const cells = compact(
+        Float64Array.from(
+          { length: count * zones },
+          (_, cell) => factors[Math.floor(cell / zones) * count + districtOf[cell % zones]],
+        ),
+      );
+      return [{ cells, width: zones, rowOf: districtOf }];
+    };
+    return new RowCompiler({ zones, ofPairs, ofZones: (syntax) => names.ofZones(syntax) });
+  }
+
+  private choicesOf(
+    compiler: RowCompiler,
+    purpose: string,
+    segment: string,
+    withModes = true,
+  ): SegmentChoices {
+    const choices = new ChoiceTables(
+      this.project.choices!.parameters,
+      this.names!,
+      compiler,
+      purpose,
+      segment,
+    ).choices(withModes);
+    const [{ destination }, named] = [
+      choices,
+      (prefix: string): Syntax => ({ kind: 'name', name: prefix + purpose }),
+    ];
+    if (this.prices.has(purpose))
+      destination.terms.push({ name: 'shadow_price', value: named(PRICE), coefficient: 1 });
+    if (this.project.adjustments.districts?.factors.has(purpose)) {
+      destination.terms.push({
+        name: 'district_factor',
+        value: call('ln', named(FACTOR)),
+        coefficient: 1,
+      });
+      destination.available = call('and', destination.available, named(FACTOR));
+    }
+    return choices;
+  }
+
+  private plan(choosers: Chooser[], withModes = true): ChoicePlan {
+    const { parameters } = this.project;
+    const [compiler, segments, { miles, minutes }] = [
+      this.compiler(),
+      segmentNames(parameters),
+      yardsticks(parameters),
+    ];
+    const purposes = choosers.map(({ result: { name }, bySegment }) => {
+      const tables = new ChoiceTables(
+        this.project.choices!.parameters,
+        this.names!,
+        compiler,
+        name,
+        segments[0],
+      );
+      return {
+        segments: bySegment.map((productions, s) =>
+          segmentPlan(
+            compiler,
+            this.choicesOf(compiler, name, segments[s], withModes),
+            productions,
+            withModes,
+          ),
+        ),
+        ...{
+          miles: compiler.rowOf(tables.expression(miles)),
+          minutes: compiler.rowOf(tables.expression(minutes)),
+        },
+      };
+    });
+    return {
+      program: compiler.program,
+      purposes,
+      modeCount: Object.keys(parameters.modes).length,
+      nestCount: Object.keys(parameters.nests).length,
+    };
+  }
+
+  /** The tolerance within which the purpose must meet its attractions, if it must. */
+  private toleranceOf(purpose: string): number | undefined {
+    const { choices, distribution, shadow_prices } = this.project.parameters;
+    if (choices[purpose].destination_model === GRAVITY) return distribution.tolerance;
+    return choices[purpose].shadow_prices ? shadow_prices.tolerance : undefined;
+  }
+
+  private settle(chooser: Chooser): void {
+    const { choices, distribution, shadow_prices } = this.project.parameters;
+    const [
+      {
+        result: { name },
+        productions,
+        attractions,
+      },
+      tolerance,
+    ] = [chooser, this.toleranceOf(chooser.result.name)];
+    if (tolerance === undefined) return;
+    if (!this.prices.has(name))
+      this.prices.set(name, compact(new Float64Array(productions.length)));
+    // Gravity is the same for every segment and every mode.
+    const isGravity = choices[name].destination_model === GRAVITY;
+    const plan = this.plan(
+      [isGravity ? { ...chooser, bySegment: [productions] } : chooser],
+      !isGravity,
+    );
+    const pricing = { plan, prices: this.prices.get(name)!, attractions, scratch: this.scratch() };
+    settlePrices(
+      pricing,
+      { tolerance, maxIterations: distribution.max_iterations },
+      isGravity ? 1 : shadow_prices.passes,
+      this.threads,
+    );
+  }
+
+  private count(
+    { result, bySegment, attractions }: Chooser,
+    own: PurposeTally,
+    offered: number[],
+    { travel }: Demand,
+    warn: Warn,
+  ): void {
+    const { parameters, places } = this.project;
+    const [{ name, tally }, modes, segments] = [
+      result,
+      Object.keys(parameters.modes),
+      segmentNames(parameters),
+    ];
+    const stranded = new Float64Array(attractions.length);
+    bySegment.forEach((productions, s) => {
+      const faulty = own.logsums[s].findIndex(Number.isNaN);
+      if (faulty >= 0)
+        throw new InputError({
+          message: `A utility of ${name} for ${segments[s]} has no finite value, from zone ${places[faulty]} to some other.`,
+          remedy:
+            'Look for a division by zero, the logarithm of zero, or a skim of a mode that has no path. Guard it with if() or `available`.',
+        });
+      addScaled(
+        stranded,
+        productions.map((trips, zone) => (own.logsums[s][zone] === -Infinity ? trips : 0)),
+        1,
+      );
+      tally.segments[segments[s]] = {};
+      for (const m of offered) {
+        const trips = productions.map((_, zone) => own.modes[s][zone * modes.length + m]);
+        travel.addMode(tally, modes[m], trips);
+        tally.segments[segments[s]][modes[m]] = sum(trips);
+      }
+    });
+    warnUndistributed(name, stranded, places, warn);
+    tally.distributed += sum(bySegment.map(sum)) - sum(stranded);
+    for (const part of ['intrazonal', 'measured', 'miles', 'minutes'] as const)
+      tally[part] += sum(own[part]);
+    addScaled(tally.lengths, marginOf(own.lengths, 2 * LENGTH_BINS, 'columns'), 1);
+    tally.attracted.set(own.attracted);
+    addScaled(travel.measured, own.measured, 1);
+    addScaled(travel.miles, own.miles, 1);
+
+    const [tolerance, scale] = [this.toleranceOf(name), sum(own.attracted) / sum(attractions)];
+    const misses = attractions.map((trips, zone) =>
+      trips > 0 ? Math.abs(own.attracted[zone] / (trips * scale) - 1) : 0,
+    );
+    const worst = misses.reduce((best, miss, zone) => (miss > misses[best] ? zone : best), 0);
+    if (tolerance !== undefined && misses[worst] > Math.max(1.5 * tolerance, NOTABLE_MISS))
+      warn({
+        message: `${name} trips could not be balanced: zone ${places[worst]} misses its total by ${formatNumber(100 * misses[worst], 1)}%.`,
+        remedy:
+          'Look for islands, or raise `distribution.max_iterations` or `shadow_prices.passes`.',
+      });
+  }
+}

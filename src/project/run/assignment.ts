@@ -1,0 +1,219 @@
+/** The day's assignments, loop after loop: each period or slice of one, with its averaged flows and its warm start. */
+import type { Warn } from '../../../base/errors.js';
+import { spanIn } from '../../core/clock.js';
+import { addScaled, compact, type Matrix, sharedZeros, sum } from '../../core/matrix.js';
+import type { OnProgress } from '../../core/progress.js';
+import { sliceShares } from '../../demand/peak.js';
+import {
+  type Assignment,
+  type AssignmentOptions,
+  assignTraffic,
+  type Roads,
+  warmStart,
+} from '../../highway/assignment.js';
+import { timesAt } from '../../highway/delay.js';
+import { costsOf, type Selection } from '../../highway/equilibrium.js';
+import { assignmentWarnings, gapProgress } from '../../highway/reporting.js';
+import type { Project } from '../load/project.js';
+import type { Demand } from './demand.js';
+import type { Highway } from './highway.js';
+
+export interface PeriodResult extends Pick<
+  Assignment,
+  'volumes' | 'times' | 'gap' | 'iterations' | 'method' | 'stranded'
+> {
+  /** By arc: car equivalents and preload ÷ capacity, in its worst slice. NaN where there is no limit. */
+  ratios: Float64Array;
+  /** Where it is spread. Volumes are by arc. */
+  slices?: { name: string; trips: number; volumes: Float64Array }[];
+}
+
+interface Slot {
+  name: string;
+  roads: Roads;
+  /** By arc: car equivalents, averaged over the loops so far. */
+  flows: Float64Array;
+  start?: AssignmentOptions['start'];
+  select?: Assignment['select'];
+}
+
+const totalOf = (parts: Float64Array[]): Float64Array =>
+  parts.reduce((all, part) => (addScaled(all, part, 1), all), new Float64Array(parts[0].length));
+
+/** By arc: the mean of the slices' times, weighted by their traffic. */
+function meanTimes(slices: { times: Float64Array; weights: Float64Array }[]): Float64Array {
+  if (slices.length === 1) return slices[0].times;
+  const totals = totalOf(slices.map(({ weights }) => weights));
+  return totalOf(
+    slices.map(({ times, weights }) =>
+      times.map(
+        (time, arc) => time * (totals[arc] > 0 ? weights[arc] / totals[arc] : 1 / slices.length),
+      ),
+    ),
+  );
+}
+
+export class Assigner {
+  /** By period: itself, or its slices. */
+  private readonly slots: Slot[][];
+
+  constructor(
+    private readonly project: Project,
+    private readonly highway: Highway,
+  ) {
+    const { periods, peak_spreading, peak_slices } = project.parameters;
+    const slot = (name: string, roads: Roads): Slot => ({
+      name,
+      roads,
+      flows: new Float64Array(roads.curves.freeTimes.length),
+    });
+    this.slots = Object.entries(periods).map(([period, { hours, capacity_hours }], p) => {
+      if (period !== peak_spreading?.period) return [slot(period, highway.roads(p))];
+      const [names, [start, end]] = [
+        Object.keys(Object.values(peak_slices)[0]),
+        spanIn(hours ?? '') ?? [0, 60 * capacity_hours],
+      ];
+      const roads = highway.roads(p, {
+        slices: names.length,
+        hours: (end - start) / 60 / names.length,
+      });
+      return names.map((name) => slot(name, roads));
+    });
+  }
+
+  /** By period, then by arc: minutes at the averaged flows. */
+  averagedTimes(): Float64Array[] {
+    return this.slots.map((slots) =>
+      meanTimes(
+        slots.map(({ roads, flows }) => ({ times: timesAt(roads.curves, flows), weights: flows })),
+      ),
+    );
+  }
+
+  /** `step` is the weight of this loop's flows in the average. The markets' trips join the period's own. */
+  assign(
+    period: number,
+    demand: Demand,
+    { gap, step }: { gap: number; step: number },
+    warn: Warn,
+    onProgress?: OnProgress,
+  ): PeriodResult {
+    const { parameters, network, selections } = this.project;
+    const { max_iterations: maxIterations, method } = parameters.assignment;
+    const [slots, zones] = [this.slots[period], network.centroids.map(({ zone }) => zone)];
+    const tripsIn =
+      slots.length > 1 ? this.spread(period, demand) : (): Matrix[] => demand.vehicles[period];
+    const results = slots.map((slot, s) => {
+      const [classes, label] = [this.highway.classes(period, tripsIn(s)), `Assigning ${slot.name}`];
+      const onIteration = (iteration: number, reached: number): void =>
+        onProgress?.(gapProgress(label, gap, iteration, reached));
+      const result = assignTraffic(slot.roads, classes, {
+        gap,
+        maxIterations,
+        method,
+        onIteration,
+        start: slot.start,
+      });
+      assignmentWarnings(
+        `The ${slot.name} assignment`,
+        slot.roads,
+        classes,
+        result,
+        zones,
+        gap,
+      ).forEach((warning) => warn(warning));
+      slot.start = warmStart(result);
+      slot.select = selections.size > 0 ? (query) => result.select(query) : undefined;
+      slot.flows = slot.flows.map((flow, arc) => flow + step * (result.flows[arc] - flow));
+      const { capacities, preloads } = slot.roads.curves;
+      const { volumes, times, iterations, stranded } = result;
+      return {
+        ...{
+          volumes,
+          times,
+          iterations,
+          stranded,
+          gap: result.gap,
+          method: result.method,
+          weights: totalOf(volumes),
+        },
+        ratios: result.flows.map((flow, arc) =>
+          capacities[arc] < Infinity ? (flow + preloads[arc]) / capacities[arc] : NaN,
+        ),
+        trips: sum(classes.map(({ trips }) => sum(trips))),
+      };
+    });
+    if (slots.length === 1) return results[0];
+    for (const tables of demand.peak.values())
+      tables.forEach((trips, c) => addScaled(demand.vehicles[period][c], trips, 1));
+    const byClass = (part: 'volumes' | 'stranded'): Float64Array[] =>
+      results[0][part].map((_, c) => totalOf(results.map((own) => own[part][c])));
+    return {
+      ...{
+        volumes: byClass('volumes'),
+        stranded: byClass('stranded'),
+        times: meanTimes(results),
+        method: results[0].method,
+      },
+      ...{
+        gap: Math.max(...results.map((own) => own.gap)),
+        iterations: sum(results.map((own) => own.iterations)),
+      },
+      ratios: results[0].ratios.map((_, arc) =>
+        Math.max(...results.map(({ ratios }) => ratios[arc])),
+      ),
+      slices: results.map(({ trips, weights }, s) => ({
+        name: slots[s].name,
+        trips,
+        volumes: weights,
+      })),
+    };
+  }
+
+  /** By name: the day's traffic that meets each query, in the last loop. */
+  selections(): Map<string, Selection> {
+    return new Map(
+      [...this.project.selections].map(([name, query]) => {
+        const [first, ...others] = this.slots.flat();
+        const day = first.select!(query);
+        for (const own of others.map((slot) => slot.select!)) {
+          const { volumes, trips } = own(query);
+          addScaled(day.volumes, volumes, 1);
+          addScaled(day.trips, trips, 1);
+        }
+        return [name, day];
+      }),
+    );
+  }
+
+  /** Gives a slice's trips by class. Those of no market, such as trucks, are spread evenly. */
+  private spread(period: number, { vehicles, peak }: Demand): (slice: number) => Matrix[] {
+    const { peak_markets, peak_slices } = this.project.parameters;
+    const [slots, [{ fixedCosts }]] = [this.slots[period], this.highway.classes(period, [])];
+    const times = slots.map(({ roads, flows }) => {
+      const own = timesAt(roads.curves, flows);
+      return compact(roads.router.skim(costsOf(own, fixedCosts), [own])[0]);
+    });
+    const markets = [...peak].map(([name, tables]) => {
+      const { flexible, per_minute: perMinute } = peak_markets[name];
+      return {
+        tables,
+        shares: sliceShares(
+          { flexible, perMinute, slices: Object.values(peak_slices[name]) },
+          times,
+        ),
+      };
+    });
+    return (slice) =>
+      vehicles[period].map((even, c) => {
+        const trips = sharedZeros(even.length);
+        addScaled(trips, even, 1 / slots.length);
+        for (const { tables, shares } of markets) {
+          const [table, share] = [tables.get(c), shares[slice]];
+          for (let cell = 0; table && cell < trips.length; cell++)
+            trips[cell] += table[cell] * share[cell];
+        }
+        return trips;
+      });
+  }
+}

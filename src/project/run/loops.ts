@@ -1,0 +1,166 @@
+/** Households, demand and assignment: once, or with feedback until the roads' volumes settle. */
+import type { Problem, Warn } from '../../../base/errors.js';
+import { formatNumber } from '../../../base/words.js';
+import { addScaled, sum } from '../../core/matrix.js';
+import type { RunSummary } from '../../report/summary.js';
+import type { LoadedPeriod } from '../../transit/results.js';
+import type { ChoiceModel } from '../choices/model.js';
+import type { Households } from '../households/model.js';
+import type { Project } from '../load/project.js';
+import { Assigner, type PeriodResult } from './assignment.js';
+import { type Demand, DemandModel } from './demand.js';
+import { Highway } from './highway.js';
+import type { Job } from './job.js';
+import { ServiceLevels } from './service-levels.js';
+import type { TransitModel } from './transit.js';
+
+/** One loop's results. */
+export interface Pass {
+  levels: ServiceLevels;
+  households?: Households;
+  demand: Demand;
+  periods: PeriodResult[];
+  /** Loads transit at this loop's road times. */
+  loadTransit?: () => LoadedPeriod[];
+}
+
+/** A loop is solved to the full gap once the last one changed by less than this many times the tolerance. */
+const NEARLY_SETTLED = 8;
+
+/** The root mean square change in the links' volumes ÷ their mean. */
+export function volumeChange(before: Float64Array, after: Float64Array): number {
+  const squares = sum(after.map((volume, link) => (volume - before[link]) ** 2));
+  return squares > 0 ? Math.sqrt(squares / after.length) / (sum(after) / after.length) : 0;
+}
+
+export class Loops {
+  readonly assigner: Assigner;
+  readonly feedback: RunSummary['feedback'] = [];
+  private readonly highway: Highway;
+  private readonly demand: DemandModel;
+
+  private constructor(
+    private readonly project: Project,
+    private readonly job: Job,
+    readonly transit?: TransitModel,
+    readonly choices?: ChoiceModel,
+  ) {
+    this.highway = new Highway(project, job.options.threads);
+    this.assigner = new Assigner(project, this.highway);
+    this.demand = new DemandModel(project, choices);
+  }
+
+  static async of(project: Project, job: Job): Promise<Loops> {
+    const { threads } = job.options;
+    const transit =
+      project.transit && new (await import('./transit.js')).TransitModel(project, threads);
+    const choices =
+      project.choices &&
+      new (await import('../choices/model.js')).ChoiceModel(project, transit, threads);
+    return new Loops(project, job, transit, choices);
+  }
+
+  /** The last loop's results, which are consistent with each other: its volumes are those of its trips. */
+  async run(): Promise<Pass & { settled?: boolean }> {
+    const { project, job, feedback } = this;
+    const { feedback: rule, assignment } = project.parameters;
+    if (!rule)
+      return this.pass(
+        new ServiceLevels(project, this.highway, this.transit),
+        { gap: assignment.gap, step: 1 },
+        job.problems.warn,
+      );
+    let [volumes, riders]: [Float64Array, Float64Array[]?] = [
+      new Float64Array(project.compiled.links.length),
+    ];
+    for (let loop = 1; ; loop++) {
+      const isTight =
+        loop === rule.loops ||
+        (feedback.at(-1)?.change ?? Infinity) < NEARLY_SETTLED * rule.tolerance;
+      const gap = isTight ? assignment.gap : Math.max(assignment.gap, rule.early_gap);
+      const step = loop === 1 ? 1 : rule.step === '1/n' ? 1 / loop : rule.step;
+      // Only the last loop's warnings are true of the results.
+      const warnings: Problem[] = [];
+      job.stage = `Loop ${loop}`;
+      const levels = new ServiceLevels(
+        project,
+        this.highway,
+        this.transit,
+        loop > 1 ? this.assigner.averagedTimes() : undefined,
+        riders,
+      );
+      const pass = await this.pass(levels, { gap, step }, (warning) => warnings.push(warning));
+      const daily = new Float64Array(volumes.length);
+      for (const own of pass.periods.flatMap((period) => period.volumes)) addScaled(daily, own, 1);
+      const change = volumeChange(volumes, daily);
+      feedback.push({ loop, change });
+      volumes = daily;
+      const settled = loop > 1 && change < rule.tolerance;
+      if (loop < rule.loops && !(settled && gap === assignment.gap)) {
+        if (project.parameters.transit.crowding.weight > 0)
+          riders = pass
+            .loadTransit?.()
+            .map(({ loads }, p) =>
+              loads.riders.map(
+                (count, call) => step * count + (1 - step) * (riders?.[p][call] ?? 0),
+              ),
+            );
+        continue;
+      }
+      job.stage = undefined;
+      warnings.forEach(job.problems.warn);
+      if (!settled)
+        job.problems.warn({
+          message: `Feedback has not settled: in loop ${loop}, the last, link volumes changed by ${formatNumber(100 * change, 2)}%, where the tolerance is ${formatNumber(100 * rule.tolerance, 2)}%.`,
+          remedy: 'Raise `feedback.loops`, set `feedback.step` to 1/n, or lower `assignment.gap`.',
+        });
+      return { ...pass, settled };
+    }
+  }
+
+  private async pass(
+    levels: ServiceLevels,
+    aim: { gap: number; step: number },
+    warn: Warn,
+  ): Promise<Pass> {
+    const { project, job, transit } = this;
+    const { onProgress } = job;
+    await job.step('Finding paths', () => levels.doorToDoor());
+    const times = {
+      car: () => levels.carTimes(),
+      transit: transit && (() => transit.weightedTimes(levels)),
+    };
+    const households =
+      project.households &&
+      (await job.step('Dividing households', () =>
+        project.households!(times, job.options.threads),
+      ));
+    const generated = project.generate(households?.trips ?? new Map<string, Float64Array>());
+    job.problems.throwIfAny();
+    const demand = await job.step('Distributing trips', () =>
+      this.demand.run(generated, households, levels, warn, onProgress),
+    );
+    const plans = transit && (await job.step('Choosing lots', () => transit.plan(levels, demand)));
+    const periods: PeriodResult[] = [];
+    for (const [p, period] of Object.keys(project.parameters.periods).entries())
+      periods.push(
+        await job.step(`Assigning ${period}`, () =>
+          this.assigner.assign(p, demand, aim, warn, onProgress),
+        ),
+      );
+    const loadTransit =
+      transit && (() => transit.load(plans!, demand.transit, this.after(periods)));
+    return { levels, households, demand, periods, loadTransit };
+  }
+
+  /** What travel is like once these periods are assigned. */
+  after(periods: PeriodResult[], riders?: Float64Array[]): ServiceLevels {
+    return new ServiceLevels(
+      this.project,
+      this.highway,
+      this.transit,
+      periods.map(({ times }) => times),
+      riders,
+    );
+  }
+}

@@ -1,0 +1,94 @@
+/** What a purpose's trips come to, whichever way they were found. */
+import { addScaled, marginOf, type Matrix, sum } from '../../core/matrix.js';
+import { MILES_PER } from '../../core/units.js';
+import { LENGTH_BINS, MINUTES_A_BIN } from '../../demand/choices/plan.js';
+import type { Project } from '../load/project.js';
+import { classShares, countsPeople } from './fixed-shares.js';
+import type { Skims } from './highway.js';
+
+export class Tally {
+  distributed = 0;
+  intrazonal = 0;
+  /** The trips that a car could make, and their miles and minutes. */
+  measured = 0;
+  miles = 0;
+  minutes = 0;
+  /** By bin of distance, then by bin of time. */
+  readonly lengths = new Float64Array(2 * LENGTH_BINS);
+  /** People's trips from the zones: by mode, and by segment then mode. */
+  readonly modes: Record<string, number> = {};
+  readonly segments: Record<string, Record<string, number>> = {};
+  /** By zone or station. */
+  readonly attracted: Float64Array;
+
+  constructor(places: number) {
+    this.attracted = new Float64Array(places);
+  }
+}
+
+/** The day's travel by the region's people. Arrays are by the zone that produces it. */
+export class Travel {
+  /** To each attraction zone. */
+  readonly pairs: Float32Array;
+  readonly modes = new Map<string, Float64Array>();
+  readonly measured: Float64Array;
+  readonly miles: Float64Array;
+
+  constructor(private readonly zones: number) {
+    this.pairs = new Float32Array(new SharedArrayBuffer(4 * zones ** 2));
+    [this.measured, this.miles] = [new Float64Array(zones), new Float64Array(zones)];
+  }
+
+  addMode(tally: Tally, mode: string, trips: Float64Array): void {
+    if (!this.modes.has(mode)) this.modes.set(mode, new Float64Array(this.zones));
+    addScaled(this.modes.get(mode)!, trips, 1);
+    tally.modes[mode] = (tally.modes[mode] ?? 0) + sum(trips);
+  }
+}
+
+/** Counts trips that go by fixed shares of the classes. */
+export function countTrips(
+  { parameters, places, zones, model }: Project,
+  name: string,
+  trips: Matrix,
+  { time, distance }: Skims,
+  tally: Tally,
+  travel: Travel,
+): void {
+  const [size, zoneCount, milesABin] = [places.length, zones.list.length, MILES_PER[model.units]];
+  const isPeople = countsPeople(parameters.purposes[name]);
+  const byOrigin = marginOf(trips, size);
+  addScaled(tally.attracted, marginOf(trips, size, 'columns'), 1);
+  tally.distributed += sum(byOrigin);
+  for (let from = 0; from < size; from++) {
+    const isResident = isPeople && from < zoneCount;
+    let [measured, miles, minutes] = [0, 0, 0];
+    for (let to = 0, cell = from * size; to < size && byOrigin[from] > 0; to++, cell++) {
+      const count = trips[cell];
+      if (count === 0 || time[cell] === Infinity) continue;
+      measured += count;
+      miles += count * distance[cell];
+      minutes += count * time[cell];
+      tally.lengths[Math.min(distance[cell] / milesABin, LENGTH_BINS - 1) | 0] += count;
+      tally.lengths[LENGTH_BINS + (Math.min(time[cell] / MINUTES_A_BIN, LENGTH_BINS - 1) | 0)] +=
+        count;
+      if (isResident && to < zoneCount) travel.pairs[from * zoneCount + to] += count;
+    }
+    tally.intrazonal += trips[from * (size + 1)];
+    tally.measured += measured;
+    tally.miles += miles;
+    tally.minutes += minutes;
+    if (!isResident) continue;
+    travel.measured[from] += measured;
+    travel.miles[from] += miles;
+  }
+  const shares = isPeople ? classShares(parameters, name) : [];
+  Object.keys(parameters.classes).forEach((vehicle, c) => {
+    if (shares[c] > 0)
+      travel.addMode(
+        tally,
+        vehicle,
+        byOrigin.subarray(0, zoneCount).map((count) => count * shares[c]),
+      );
+  });
+}
