@@ -1,25 +1,21 @@
 import { join } from 'node:path';
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import { describeProblem } from '../base/errors.js';
-import { counted, formatNumber } from '../base/words.js';
+import { counted } from '../base/words.js';
 import type { ExportOptions } from '../src/project/export.js';
 import type { InitOptions } from '../src/project/init/init.js';
 import type { RunLocation } from '../src/project/run-folder.js';
-import type { RunSummary } from '../src/report/summary.js';
+import type { RunOptions } from '../src/project/run/job.js';
 import { addCommand, runsOption, scenarioOption, threadsOption, wholeNumber } from './command.js';
+import { describeRun } from './run-lines.js';
 import type { Terminal } from './terminal.js';
-import { describeTransit } from './transit.js';
 
-function describeRun({ trips, vehicle_trips, vmt, vkt, delay, counts }: RunSummary): string[] {
-  const lines = [
-    `Person trips    ${formatNumber(trips.produced)}`,
-    `Vehicle trips   ${formatNumber(vehicle_trips.total)} (${formatNumber(vehicle_trips.unassigned)} with no path)`,
-    `Vehicle miles   ${formatNumber(vmt)} (${formatNumber(vkt)} km)`,
-    `Hours of delay  ${formatNumber(delay)}`,
-  ];
-  if (counts.percent_rmse === null || counts.ratio === null) return lines;
-  const fit = `${counts.percent_rmse.toFixed(1)} %RMSE on ${counted(counts.links, 'link')}`;
-  return [...lines, `Against counts  ${fit}, model ÷ count ${counts.ratio.toFixed(3)}`];
+function tracedPair(text: string): RunOptions['trace'] {
+  const [origin, destination, purpose, ...rest] = text.split(',').map((part) => part.trim());
+  if (origin && destination && rest.length === 0) return { origin, destination, purpose };
+  throw new InvalidArgumentError(
+    'Give two zones, and a purpose if you wish, as in 12,40,home_work.',
+  );
 }
 
 export function addProjectCommands(program: Command, terminal: Terminal): void {
@@ -55,6 +51,7 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
     .option('--zone-data <file>', 'a table of households and jobs to join to the zones')
     .option('--nodes <file>', 'the nodes, if the links are a table')
     .option('--crs <crs>', 'the projection of files that state none')
+    .option('--preset <name>', 'trpc, wfrc, scag or basic, whose tables are copied for editing')
     .action(async (dir: string, options: InitOptions) => {
       const { initProject } = await import('../src/project/init/init.js');
       const result = await initProject(dir, { ...options, warn });
@@ -92,7 +89,12 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
     .addOption(scenarioOption())
     .addOption(runsOption())
     .addOption(threadsOption())
-    .action(async (project: string, options: RunLocation) => {
+    .option(
+      '--trace <from,to[,purpose]>',
+      'print every term of the utilities for two zones',
+      tracedPair,
+    )
+    .action(async (project: string, options: RunOptions) => {
       const { runProject } = await import('../src/project/run/run.js');
       const { runsFolder } = await import('../src/project/run-folder.js');
       const summary = await runProject(project, {
@@ -101,12 +103,7 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
         onProgress: terminal.progress,
       });
       const folder = join(runsFolder(project, options), summary.scenario);
-      terminal.result(
-        { ...summary, folder },
-        ...describeRun(summary),
-        ...(summary.transit ? describeTransit(summary.transit) : []),
-        `Results are in ${folder}.`,
-      );
+      terminal.result({ ...summary, folder }, ...describeRun(summary), `Results are in ${folder}.`);
     });
 
   addCommand(
@@ -117,7 +114,7 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
   )
     .requiredOption(
       '--layer <name>',
-      'links, zones, turns, households, synthesis_fit, transit_routes, transit_segments, transit_stops, transit_lots, transit_access, forecast, jurisdictions, developable, allocation, totals, review or unlocated_employers',
+      'links, zones, turns, travel, desire_lines, households, synthesis_fit, transit_routes, transit_segments, transit_stops, transit_lots, transit_access, forecast, jurisdictions, developable, allocation, totals, review or unlocated_employers',
     )
     .requiredOption(
       '--out <file>',

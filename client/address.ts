@@ -19,6 +19,10 @@ export interface Choices {
   /** For transit: one route, and a column of its access to shade the zones by. */
   route: string;
   reach: string;
+  /** For travel: empty for desire lines, `modes`, `car` or `transit`; then the mode that is mapped and the purpose that is charted, or `all`. */
+  travel: string;
+  mode: string;
+  purpose: string;
   /** "links/12" or "zones/3". */
   selected: string;
 }
@@ -39,6 +43,9 @@ const DEFAULTS: Choices = {
   count: '',
   route: '',
   reach: '',
+  travel: '',
+  mode: '',
+  purpose: '',
   selected: '',
 };
 const KEYS = Object.keys(DEFAULTS) as (keyof Choices)[];

@@ -25,6 +25,15 @@ export interface TravelSummary {
   population: number;
   households: number;
   jobs: number;
+  trips: { by_mode: Record<string, number> };
+  purposes: {
+    purpose: string;
+    distributed: number;
+    mean_miles: number;
+    mean_minutes: number;
+    by_mode?: Record<string, number>;
+    lengths: Record<'distance' | 'minutes', number[]>;
+  }[];
   vehicle_trips: { total: number };
   periods: { period: string; label: string }[];
   counts: { links: number; percent_rmse: number | null; ratio: number | null };

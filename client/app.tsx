@@ -7,6 +7,7 @@ import type { Frame } from './map/result-map.js';
 import { Inspector } from './panel/inspector.js';
 import { Notice } from './panel/notice.js';
 import { Panel } from './panel/panel.js';
+import { RegionTravel } from './panel/travel.js';
 import { pairing } from './views/views.js';
 
 const PANEL_PIXELS = 324;
@@ -48,7 +49,9 @@ export function App(): JSX.Element {
     () => run && { ...run, tiles: `tiles/${encodeURIComponent(run.name)}` },
     [run],
   );
-  const painted = useLoaded(JSON.stringify([run?.name, { ...choices, selected: '' }]), async () => {
+  // Only the travel view is painted from what is selected.
+  const paintedFrom = { ...choices, selected: choices.view === 'travel' && selected };
+  const painted = useLoaded(JSON.stringify([run?.name, paintedFrom]), async () => {
     if (!run) return undefined;
     const load = async (layer: string, field: string): Promise<Cell[]> => {
       const path = runPath(run.name, 'layers', layer, 'columns', field);
@@ -99,6 +102,9 @@ export function App(): JSX.Element {
       )}
       {run && selected && (choices.view !== 'land' || selected.startsWith('zones/')) && (
         <Inspector run={run} choices={choices} onClose={() => choose({ selected: '' })} />
+      )}
+      {run && choices.view === 'travel' && choices.purpose && !selected && (
+        <RegionTravel {...{ run, choices, choose }} />
       )}
       {error ? <Notice text={error} alert /> : status && <Notice text={status} />}
     </main>

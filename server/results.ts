@@ -47,6 +47,29 @@ async function describe(open: OpenRun, basemap?: URL): Promise<object> {
   };
 }
 
+/** By zone: one zone's trips with it, and the minutes to it. */
+async function pairsOf(open: OpenRun, zone: number, zones: number): Promise<object> {
+  const { readOmxLine } = await import('../src/formats/omx.js');
+  const { model, parameters, layers } = open.run.manifest;
+  const line = async (
+    file: string,
+    matrix: string,
+    side?: 'column',
+  ): Promise<number[] | undefined> =>
+    (await readOmxLine(open.file(`${file}.omx`), matrix, zone, side))
+      ?.slice(0, zones)
+      .map((value) => Number(value.toPrecision(5)));
+  const [period] = layers.includes('transit_routes')
+    ? (model.outputs.transit_skims ?? [parameters.transit.skim_period])
+    : [];
+  return {
+    produced: await line('person_trips', 'trips'),
+    attracted: await line('person_trips', 'trips', 'column'),
+    car_minutes: await line('skims', 'time'),
+    transit_minutes: period && (await line('transit_skims', `${period}_walk_time`)),
+  };
+}
+
 export function resultRoutes(store: RunStore, gate: Gate, basemap?: URL): Router {
   const routes = Router();
   const opened = async (request: Request<{ run: string }>, response: Response): Promise<OpenRun> =>
@@ -115,6 +138,19 @@ export function resultRoutes(store: RunStore, gate: Gate, basemap?: URL): Router
       request,
       response,
       packJson(await explainRow(open.run, (name) => open.layer(name), row)),
+    );
+  });
+
+  routes.get('/:run/layers/travel/features/:id/pairs', async (request, response) => {
+    const open = await opened(request, response);
+    const layer = await open.layer('travel');
+    const zone = rowOf(layer, request.params.id);
+    sendPacked(
+      request,
+      response,
+      (await store.cached(open, `pairs/${zone}`, async () =>
+        packJson(await pairsOf(open, zone, layer.rowCount)),
+      ))!,
     );
   });
 

@@ -20,6 +20,8 @@ const TILE_FIELDS = new Map([
   ['transit_stops', ['stop_id', 'name']],
   ['transit_lots', ['lot_id', 'name']],
   ['transit_access', ['zone']],
+  ['travel', ['zone', 'district']],
+  ['desire_lines', ['from', 'to', 'trips']],
 ]);
 
 /** One finished run, with its layers read as they are first asked for. */

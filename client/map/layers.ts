@@ -7,6 +7,7 @@ import type {
 } from 'maplibre-gl';
 import type { LayerInfo, RunInfo } from '../api.js';
 import { byZoom, INK, isSelected, state } from './expressions.js';
+import { flowLayers } from './flow-layers.js';
 import { TRANSIT_SOURCES, transitLayers } from './transit-layers.js';
 
 /** What a map is drawn from: a run, or one jurisdiction's part of a frozen forecast. */
@@ -324,6 +325,7 @@ export function mapStyle(run: MapSource): StyleSpecification {
     sources: {
       ...Object.fromEntries(sources),
       labels: { type: 'geojson', data: { type: 'FeatureCollection', features: [] } },
+      flows: { type: 'geojson', data: { type: 'FeatureCollection', features: [] } },
       sketch: { type: 'geojson', data: { type: 'FeatureCollection', features: [] } },
       totals: { type: 'geojson', data: { type: 'FeatureCollection', features: [] } },
     },
@@ -347,6 +349,7 @@ export function mapStyle(run: MapSource): StyleSpecification {
         : []),
       ...sketchLayers(),
       ...labelLayers(run),
+      ...flowLayers(),
       ...(run.layers.jurisdictions ? jurisdictionLayers() : []),
     ],
   };

@@ -117,7 +117,7 @@ export class ResultMap {
         map.setFeatureState(target(layer, Number(id)), { selected: on });
     };
     if (theme !== applied.theme) {
-      if (applied.theme && (applied.theme.layer !== theme?.layer || theme.transit))
+      if (applied.theme && (applied.theme.layer !== theme?.layer || theme.colours.length === 0))
         map.removeFeatureState(target(applied.theme.layer));
       theme?.colours.forEach((colour, id) =>
         map.setFeatureState(target(theme.layer, id), { colour, width: theme.widths?.[id] ?? -1 }),
@@ -125,6 +125,9 @@ export class ResultMap {
       map.setPaintProperty('roads', 'line-opacity', theme?.layer === 'zones' ? 0.45 : 1);
       this.showLandUse(theme);
       this.showTransit(theme?.transit);
+      void map
+        .getSource<GeoJSONSource>('flows')
+        ?.setData({ type: 'FeatureCollection', features: theme?.flows ?? [] });
     }
     for (const layer of ROAD_LAYERS) map.setFilter(layer, connectors ? null : WITHOUT_CONNECTORS);
     if (wanted.sketch && wanted.sketch !== applied.sketch)
@@ -152,7 +155,7 @@ export class ResultMap {
       jurisdictions,
       'jurisdiction-edges': jurisdictions,
       developable: parcels,
-      places: !jurisdictions,
+      places: !jurisdictions && !theme?.flows?.some(({ geometry }) => geometry.type === 'Point'),
     })) {
       if (map.getLayer(layer))
         map.setLayoutProperty(layer, 'visibility', shown ? 'visible' : 'none');

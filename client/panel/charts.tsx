@@ -110,3 +110,50 @@ export function Trend({ label, years, marked, values, limits }: TrendProps): JSX
     </svg>
   );
 }
+
+/** Shares by bins of one `step`. The thin tail is one bar. */
+export function Histogram({
+  title,
+  counts,
+  step,
+}: {
+  title: string;
+  counts: number[];
+  step: number;
+}): JSX.Element {
+  const tail = (from: number): number => counts.slice(from).reduce((all, count) => all + count, 0);
+  const last =
+    [5, 10, 15, 20, 30, 40, 50].find((bins) => tail(bins) < 0.02 * tail(0)) ?? counts.length - 1;
+  const shares = [...counts.slice(0, last), tail(last)].map(
+    (count) => (100 * count) / (tail(0) || 1),
+  );
+  const [top, width] = [5 * Math.ceil(Math.max(...shares, 1) / 5), 232 / shares.length];
+  return (
+    <figure class="histogram">
+      <figcaption>{title}</figcaption>
+      <svg viewBox="0 0 272 74" role="img" aria-label={title}>
+        <path d="M30 6H262M30 60H262" />
+        <text x="26" y="10" text-anchor="end">
+          {top}%
+        </text>
+        {shares.map((share, bin) => (
+          <rect
+            key={bin}
+            x={30 + bin * width}
+            width={width - 1}
+            y={60 - (54 * share) / top}
+            height={(54 * share) / top}
+          >
+            <title>{`${bin * step}${bin < last ? ` to ${(bin + 1) * step}` : ' or more'}: ${formatted(share, 1)}%`}</title>
+          </rect>
+        ))}
+        {[0, Math.round(last / 2), last].map((bin) => (
+          <text key={bin} x={30 + bin * width} y="72" text-anchor="middle">
+            {bin * step}
+            {bin === last && '+'}
+          </text>
+        ))}
+      </svg>
+    </figure>
+  );
+}

@@ -112,6 +112,7 @@ const FORMATS: Options = [
 /** By view, where they are not the roads and zones. */
 const DOWNLOADS: Partial<Record<string, string[]>> = {
   households: ['households'],
+  travel: ['travel', 'desire_lines'],
   transit: ['routes', 'segments', 'stops', 'lots', 'access'].map((name) => `transit_${name}`),
 };
 

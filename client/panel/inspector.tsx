@@ -16,6 +16,7 @@ import { Facts, Figures } from './controls.js';
 import { ZoneHouseholds } from './households.js';
 import { ZoneStory } from './land-use.js';
 import { TRANSIT_DETAILS } from './transit.js';
+import { ZoneTravel } from './travel.js';
 
 interface DetailProps {
   run: RunInfo;
@@ -101,7 +102,9 @@ function ZoneDetails({ run, feature }: DetailProps): JSX.Element {
   const { zone, name, population, households, jobs, area_type, ...rest } = feature.properties;
   const trips = (end: string): { label: string; value: number }[] =>
     Object.entries(rest).flatMap(([key, value]) =>
-      key.endsWith(end) ? [{ label: titled(key.slice(0, -end.length)), value: Number(value) }] : [],
+      key.endsWith(end) && value
+        ? [{ label: titled(key.slice(0, -end.length)), value: Number(value) }]
+        : [],
     );
   const others = Object.entries(rest).filter(([key]) => !/_(productions|attractions)$/.test(key));
   return (
@@ -126,6 +129,7 @@ function ZoneDetails({ run, feature }: DetailProps): JSX.Element {
 const ZONE_LAYERS: Partial<Record<string, string>> = {
   households: 'households',
   transit: 'transit_access',
+  travel: 'travel',
 };
 
 export function Inspector({
@@ -150,8 +154,9 @@ export function Inspector({
         return (latest: Choices) => <ZoneStory run={run} choices={latest} story={story} />;
       }
       const Details =
-        { links: LinkDetails, households: ZoneHouseholds, ...TRANSIT_DETAILS }[source] ??
-        ZoneDetails;
+        { links: LinkDetails, households: ZoneHouseholds, travel: ZoneTravel, ...TRANSIT_DETAILS }[
+          source
+        ] ?? ZoneDetails;
       const feature = await fetchJson<Picked>(runPath(run.name, 'layers', source, 'features', id));
       return () => <Details run={run} feature={feature} />;
     },

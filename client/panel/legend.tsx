@@ -14,7 +14,7 @@ export function Legend({ theme, zoom }: { theme: Theme; zoom: number }): JSX.Ele
   const { title, swatches, bands, circles } = theme.legend;
   return (
     <section class="legend" aria-label="Legend">
-      <h2>{title}</h2>
+      {title && <h2>{title}</h2>}
       <ul class={theme.transit && theme.layer === 'links' ? 'links routes' : theme.layer}>
         {swatches.map(({ colour, label }) => (
           <li key={label}>
@@ -26,7 +26,7 @@ export function Legend({ theme, zoom }: { theme: Theme; zoom: number }): JSX.Ele
       {bands && (
         <>
           <h2>{bands.title}</h2>
-          <ul class="widths">
+          <ul class={theme.flows ? 'widths flows' : 'widths'}>
             {samples(bands.largest).map((value) => (
               <li key={value}>
                 <i style={{ height: `${value * bands.pixelsPerUnit * bandScale(zoom)}px` }} />

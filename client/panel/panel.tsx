@@ -11,6 +11,7 @@ import { HouseholdChoices } from './households.js';
 import { LandUseChoices } from './land-use.js';
 import { Legend } from './legend.js';
 import { TransitChoices } from './transit.js';
+import { TravelChoices } from './travel.js';
 
 interface Props {
   runs: RunEntry[];
@@ -93,6 +94,7 @@ export function Panel(props: Props): JSX.Element {
   const Body =
     {
       transit: TransitChoices,
+      travel: TravelChoices,
       zones: ZoneChoices,
       households: HouseholdChoices,
       counts: CountFigures,

@@ -2,7 +2,7 @@ import type { Cell } from '../api.js';
 import { formatted, titled } from '../format.js';
 import { classed, NO_DATA, type Swatch } from './theme.js';
 
-const RAMP = ['#f6f8d5', '#cfe8b6', '#8fcfb6', '#4bb0c0', '#2a7db3', '#263f8c'];
+export const RAMP = ['#f6f8d5', '#cfe8b6', '#8fcfb6', '#4bb0c0', '#2a7db3', '#263f8c'];
 /** Okabe and Ito's palette for colour-blind readers. */
 export const CATEGORIES = [
   '#56b4e9',

@@ -1,3 +1,4 @@
+import type { Feature } from 'geojson';
 import type { Cell, RunInfo } from '../api.js';
 import type { Choices } from '../address.js';
 
@@ -33,6 +34,8 @@ export interface Theme {
     radii: number[];
     routes: { id: string; label: string; colour: string; boardings: number }[];
   };
+  /** Lines with a `width`, and points with a `name` and a `radius`. */
+  flows?: Feature[];
   /** Said on the map when there is nothing to draw. */
   empty?: string;
 }

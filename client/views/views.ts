@@ -5,6 +5,7 @@ import { landUseView } from './land-use.js';
 import type { View } from './theme.js';
 import { trafficView } from './traffic.js';
 import { transitView } from './transit.js';
+import { travelView } from './travel.js';
 import { zonesView } from './zones.js';
 
 const hasTravel = ({ kind }: RunEntry): boolean => kind === 'travel';
@@ -21,6 +22,12 @@ export const VIEWS: {
     label: 'Transit',
     paint: transitView,
     suits: ({ layers }) => layers.includes('transit_routes'),
+  },
+  {
+    name: 'travel',
+    label: 'Travel',
+    paint: travelView,
+    suits: ({ layers }) => layers.includes('travel'),
   },
   { name: 'zones', label: 'Zones', paint: zonesView, suits: hasTravel },
   {

@@ -21,7 +21,15 @@ export function requireZoneCount(count: number, file?: string): void {
   });
 }
 
+/** Apart from `sum`, whose loop sees every kind of array and so is several times slower. */
+function sumOfFloats(values: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}
+
 export function sum(values: ArrayLike<number>): number {
+  if (values instanceof Float64Array) return sumOfFloats(values);
   let total = 0;
   for (let i = 0; i < values.length; i++) total += values[i];
   return total;

@@ -115,6 +115,25 @@ export async function readOmx(source: Source, options: ReadOptions): Promise<Mat
   }
 }
 
+/** One zone's row or column, from a file that we wrote. Undefined if it has no such matrix. */
+export async function readOmxLine(
+  path: string,
+  matrix: string,
+  zone: number,
+  side: 'row' | 'column' = 'row',
+): Promise<number[] | undefined> {
+  const h5 = await openFile(path, 'r');
+  try {
+    const line: [number, number] = [zone, zone + 1];
+    const cells = datasetsIn(h5, 'data')
+      .get(matrix)
+      ?.slice(side === 'row' ? [line, []] : [[], line]);
+    return cells ? Array.from(cells as Float64Array) : undefined;
+  } finally {
+    h5.close();
+  }
+}
+
 function storedIds(zones: readonly string[]): {
   data: Int32Array | BigInt64Array | string[];
   dtype?: string;

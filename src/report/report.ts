@@ -1,6 +1,7 @@
 /** A run's report: one page with no scripts and no outside files. */
 import { describeProblem } from '../../base/errors.js';
-import { formatNumber } from '../../base/words.js';
+import { counted, formatNumber } from '../../base/words.js';
+import { sum } from '../core/matrix.js';
 import { type DistanceUnit, MILES_PER } from '../core/units.js';
 import { type Content, htmlTable, Markup, markup } from './html.js';
 import type {
@@ -17,7 +18,7 @@ body{font:15px/1.5 system-ui,sans-serif;color:#1d2a33;max-width:860px;margin:40p
 h1{margin:0}h2{margin:36px 0 8px;font-size:19px}p{color:#52626d;margin:4px 0 12px}
 table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}
 th,td{padding:5px 8px;text-align:right;border-bottom:1px solid #e1e6e9}
-th{font-size:13px;color:#52626d;vertical-align:bottom}th:first-child,td:first-child{text-align:left}
+th{font-size:13px;color:#52626d;vertical-align:bottom}th:first-child,td:first-child{text-align:left;white-space:nowrap}table+p{margin-top:12px}
 dl{display:grid;grid-template-columns:repeat(4,1fr);gap:16px;margin:24px 0}
 dt{font-size:13px;color:#52626d}dd{margin:0;font-size:22px;font-weight:600}
 svg{max-width:460px;display:block;margin:12px auto;font-size:11px;fill:#52626d}li{overflow-wrap:anywhere}`);
@@ -100,6 +101,39 @@ function areaRatios({ purposes }: RunSummary): Content {
   );
 }
 
+function modeSection({ purposes, trips }: RunSummary): Content {
+  const rows = [
+    ...purposes.filter((row) => row.by_segment && row.produced > 0),
+    { purpose: 'all', by_mode: trips.by_mode },
+  ];
+  if (rows.length === 1) return '';
+  const share = ({ by_mode = {} }: (typeof rows)[number], mode: string): string =>
+    mode in by_mode ? fixed((100 * by_mode[mode]) / sum(Object.values(by_mode)), 1) : '–';
+  return markup`<h2>Modes</h2><p>Per cent of each purpose's trips from the zones. A dash is a mode that is not offered.</p>
+${htmlTable(rows, {
+  Purpose: (row) => title(row.purpose),
+  ...Object.fromEntries(
+    Object.keys(trips.by_mode).map((mode) => [
+      title(mode),
+      (row: (typeof rows)[number]) => share(row, mode),
+    ]),
+  ),
+})}`;
+}
+
+function feedbackSection({ feedback, settled, periods }: RunSummary): Content {
+  const slices = periods.flatMap((period) => period.slices ?? []);
+  const changes = feedback.slice(1).map(({ change }) => `${fixed(100 * change, 2)}%`);
+  return [
+    slices.length > 0
+      ? markup`<p>The peak's vehicle trips by slice: ${slices.map(({ slice, vehicle_trips }) => `${slice} ${fixed(vehicle_trips)}`).join('; ')}.</p>`
+      : '',
+    feedback.length > 0
+      ? markup`<p><b>Feedback ${settled ? 'settled' : 'has not settled'}</b> after ${counted(feedback.length, 'loop')}.${changes.length > 0 ? ` From each to the next, link volumes changed by ${changes.join(', ')}.` : ''}</p>`
+      : '',
+  ];
+}
+
 function householdSection({ method, dimensions, fit }: HouseholdSummary): Content {
   const shares = dimensions.map(({ name, categories }) => {
     const total = categories.reduce((all, { households }) => all + households, 0);
@@ -166,7 +200,7 @@ export function forecastReport(summary: ForecastRunSummary): string {
   );
 }
 
-export function runReport(summary: RunSummary, units: DistanceUnit, counted: Counted[]): string {
+export function runReport(summary: RunSummary, units: DistanceUnit, pairs: Counted[]): string {
   const distance = (miles: number, decimals = 0): string =>
     fixed(miles / MILES_PER[units], decimals);
   const travel = `Vehicle ${units}`;
@@ -186,7 +220,7 @@ export function runReport(summary: RunSummary, units: DistanceUnit, counted: Cou
     markup`<p>Scenario ${summary.scenario}, an average weekday${summary.year ? ` in ${summary.year}` : ''}. ${formatNumber(summary.zones)} zones, ${summary.stations} external stations and ${formatNumber(summary.links)} links.</p>
 <dl>${Object.entries(headlines).map(([name, value]) => markup`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
 <h2>Trips by purpose</h2>
-<p>Home-based and non-home-based purposes count people; the others count vehicles. Minutes are door to door at free flow.
+<p>Home-based and non-home-based purposes count people; the others count vehicles. Minutes are by car, door to door, ${summary.feedback.length > 1 ? 'in traffic' : 'at free flow'}.
 Productions ÷ attractions is before balancing; FHWA's guideline is 0.90 to 1.10.</p>
 ${htmlTable(
   summary.purposes
@@ -203,7 +237,7 @@ ${htmlTable(
     [`Mean ${units}`]: (row) => distance(row.mean_miles, 1),
   },
 )}
-${areaRatios(summary)}${summary.household_types ? householdSection(summary.household_types) : ''}
+${areaRatios(summary)}${modeSection(summary)}${summary.household_types ? householdSection(summary.household_types) : ''}
 <h2>Traffic by period</h2>
 <p>${fixed(vehicles.assigned)} vehicle trips were assigned, ${fixed(vehicles.intrazonal)} stayed within a zone and ${fixed(vehicles.unassigned)} had no path.</p>
 ${htmlTable(summary.periods, {
@@ -213,6 +247,7 @@ ${htmlTable(summary.periods, {
   Iterations: (row) => row.iterations,
   'Relative gap': (row) => row.gap.toExponential(1),
 })}
+${feedbackSection(summary)}
 <h2>Traffic by facility</h2>
 ${htmlTable(summary.facilities, {
   Facility: (row) => title(row.facility),
@@ -221,6 +256,6 @@ ${htmlTable(summary.facilities, {
   [units === 'km' ? 'Mean km/h' : 'Mean mph']: (row) =>
     row.vht > 0 ? distance(row.vmt / row.vht, 1) : '–',
 })}
-${summary.transit ? transitSection(summary.transit, units) : ''}${countsSection(summary, counted)}${summary.forecast ? forecastSection(summary.forecast) : ''}`,
+${summary.transit ? transitSection(summary.transit, units) : ''}${countsSection(summary, pairs)}${summary.forecast ? forecastSection(summary.forecast) : ''}`,
   );
 }

@@ -54,7 +54,8 @@ export class Draft {
         );
         const note = notes[[...names, key.value].join('.')];
         if (note) key.commentBefore = note.replace(/^/gm, ' ');
-        key.spaceBefore = names.length === 0 && ['zones', 'network'].includes(key.value as string);
+        key.spaceBefore =
+          names.length === 0 && ['zones', 'network', 'parameters'].includes(key.value as string);
       },
     });
     return document.toString({ nullStr: '', lineWidth: 0, flowCollectionPadding: false });

@@ -11,12 +11,14 @@ import { singleLine, WGS84 } from '../../../geo/layer.js';
 import { contains, isArea } from '../../../geo/measure.js';
 import { reproject, settleProjection } from '../../../geo/projection.js';
 import { idKey } from '../../core/ids.js';
+import { encodeCsv } from '../../formats/csv.js';
 import { readDataset } from '../../formats/read.js';
 import { locateNodes } from '../../network/lines.js';
 import { MODEL_FORMAT, modelJsonSchema } from '../settings/model-schema.js';
 import { Draft, expressionFor } from './draft.js';
 import { candidates, type Field, hasAmounts, isUnique } from './guesses.js';
 import { guessLinks } from './links.js';
+import { presetTables } from './preset-tables.js';
 
 export interface InitOptions {
   zones: string;
@@ -25,6 +27,8 @@ export interface InitOptions {
   nodes?: string;
   /** The projection of files that state none. */
   crs?: string;
+  /** Its tables are copied into the project, for editing. The default is `basic`, with no copies. */
+  preset?: string;
   warn?: Warn;
 }
 
@@ -44,12 +48,16 @@ interface Input {
 
 const SCHEMA_FILE = 'model.schema.json';
 
+const FULL_MODEL_NOTE = `Add what you have of income, school_enrollment, college_enrollment, group_quarters_students,
+parking_daily, parking_hourly, district, port_trucks and intermodal_trucks. Nobody takes transit until it is added.`;
+
 const CLOSING_NOTES = `
 # Traffic that crosses the region's edge. Without it, main roads will be too empty.
 # externals:
 #   file: stations.csv
 #   columns: { id: STATION, volume: AADT, through: THROUGH }
-
+`;
+const OVERRIDE_NOTES = `
 # Overrides to the preset.
 # parameters:
 #   purposes:
@@ -169,7 +177,21 @@ export async function initProject(folder: string, options: InitOptions): Promise
       remedy: 'Choose another folder, or remove it first.',
     });
   }
-  const draft = new Draft();
+  const [draft, { preset }] = [new Draft(), options];
+  const tables = preset ? await presetTables(preset) : new Map<string, Table>();
+  const copies = new Map(
+    [...tables].map(([name, table]) => [
+      join(folder, 'parameters', `${name}.csv`),
+      encodeCsv(table),
+    ]),
+  );
+  const taken = [...copies.keys()].find((path) => existsSync(path));
+  if (taken)
+    throw new InputError({
+      file: taken,
+      message: 'It already exists.',
+      remedy: 'Choose another folder, or remove it first.',
+    });
   const read = (path: string): Promise<Input> => readInput(draft, folder, path, options);
   const [zones, links] = [await read(options.zones), await read(options.network)];
   const data = options.zoneData ? await read(options.zoneData) : undefined;
@@ -204,7 +226,7 @@ export async function initProject(folder: string, options: InitOptions): Promise
   const tree = {
     format: MODEL_FORMAT,
     units: draft.guess(units, 'miles or km, for lengths and speeds'),
-    preset: 'basic',
+    preset: preset ?? 'basic',
     zones: zonesSection(draft, zones, zoneId, data),
     network: {
       nodes: nodes && {
@@ -220,15 +242,25 @@ export async function initProject(folder: string, options: InitOptions): Promise
           : draft.guess('all', 'the zones have no centroid nodes'),
       },
     },
+    parameters:
+      preset &&
+      Object.fromEntries([...tables.keys()].map((name) => [name, `parameters/${name}.csv`])),
   };
   const yaml = draft.render(tree, {
     format: 'Check each guess below, then run `desireline check`.',
-    'zones.columns': 'Each is a column of yours, or an expression such as RET + FOOD.',
+    'zones.columns': `Each is a column of yours, or an expression such as RET + FOOD.${tables.has('choices') ? `\n${FULL_MODEL_NOTE}` : ''}`,
+    parameters:
+      "Copies of the preset's tables, to edit. Remove a line to go back to the preset's own.",
     'network.links.columns':
       'Whatever is left out comes from the preset, by facility and area type.',
     'network.links.codes.facility':
       'Your codes for freeway, expressway, major_arterial, minor_arterial,\ncollector, local, ramp and connector.',
   });
-  await writeFiles(modelFiles(folder, yaml + CLOSING_NOTES));
+  await writeFiles(
+    new Map<string, string | Buffer>([
+      ...copies,
+      ...modelFiles(folder, yaml + CLOSING_NOTES + (preset ? '' : OVERRIDE_NOTES)),
+    ]),
+  );
   return { file, guesses: draft.guesses, missing: draft.missing };
 }

@@ -32,7 +32,7 @@ export function amongZones({ zones, places }: Project, skim: Matrix): Matrix {
 
 export class Highway {
   readonly router: Router;
-  private readonly costs = new Map<string, Float64Array>();
+  private readonly arcValues = new Map<string, Float64Array>();
 
   constructor(
     private readonly project: Project,
@@ -137,7 +137,7 @@ export class Highway {
   }
 
   private fixedCosts(period: number, c: number): Float64Array {
-    const { compiled, parameters, valuesOfTime } = this.project;
+    const { parameters, valuesOfTime } = this.project;
     const [key, { cost_per_mile }] = [`${period} ${c}`, Object.values(parameters.classes)[c]];
     const cost = ({ length, conditions }: RoadLink): number => {
       const { open, tolls } = conditions[period];
@@ -145,17 +145,25 @@ export class Highway {
         ? (60 * (cost_per_mile * length + tolls[c])) / valuesOfTime[c][period]
         : Infinity;
     };
-    if (!this.costs.has(key)) this.costs.set(key, byArc(compiled, cost));
-    return this.costs.get(key)!;
+    return this.kept(key, cost);
+  }
+
+  /** By arc. */
+  private kept(key: string, valueOf: (link: RoadLink) => number): Float64Array {
+    if (!this.arcValues.has(key)) this.arcValues.set(key, byArc(this.project.compiled, valueOf));
+    return this.arcValues.get(key)!;
   }
 
   private diversion(period: number, c: number): Diversion | undefined {
-    const { compiled, parameters } = this.project;
+    const { parameters } = this.project;
     const rule = parameters.diversion[Object.keys(parameters.classes)[c]];
     if (!rule) return undefined;
     const isManaged = ({ open, tolls, hov }: Conditions): boolean =>
       open[c] && ((rule.links !== 'hov' && tolls[c] > 0) || (rule.links !== 'toll' && hov > 1));
-    const managed = byArc(compiled, (link) => +isManaged(link.conditions[period]));
+    const managed = this.kept(
+      `managed ${period} ${c}`,
+      (link) => +isManaged(link.conditions[period]),
+    );
     return managed.includes(1)
       ? { managed, perMinute: rule.per_minute, constant: rule.constant }
       : undefined;

@@ -3,15 +3,31 @@ import type { Position } from 'geojson';
 import { textsOf } from '../../../base/columns.js';
 import { distinctNames, findColumn, realColumn, tableOf, textColumn } from '../../../base/table.js';
 import { type Layer, WGS84 } from '../../../geo/layer.js';
+import { bearing } from '@turf/turf';
 import { compareIds, IdIndex } from '../../core/ids.js';
 import { addScaled, marginOf, sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
 import { clustered } from '../../demand/districts.js';
 import type { Project } from '../load/project.js';
+import type { Zone } from '../load/zones.js';
 import type { Travel } from './tally.js';
 
 /** Where the zones name none. */
 const DISTRICTS = 14;
+
+const COMPASS = ['N', 'NE', 'E', 'SE', 'S', 'SW', 'W', 'NW'];
+
+/** Weighted by their trip ends. */
+function centreOf(list: Zone[], zones: number[], ends: number[]): Position | undefined {
+  const members = zones.filter((zone) => list[zone].centre);
+  const weights = members.map((zone) => ends[zone] + 1e-9);
+  return members.length > 0
+    ? [0, 1].map(
+        (axis) =>
+          sum(members.map((zone, i) => weights[i] * list[zone].centre![axis])) / sum(weights),
+      )
+    : undefined;
+}
 
 /** By zone: its own `district`, or else one of a few that are named for their busiest zones. */
 function districtsOf({ zones: { list, data } }: Project, ends: number[]): string[] {
@@ -30,10 +46,23 @@ function districtsOf({ zones: { list, data } }: Project, ends: number[]): string
   const leaders = ranked.filter(
     (zone) => ranked.find((other) => groups[other] === groups[zone]) === zone,
   );
-  const labels = distinctNames(
-    leaders.map((zone) => names?.[zone] ?? `Near zone ${list[zone].id}`),
-    (stem, suffix) => stem + suffix.replace('_', ' '),
-  );
+  const middle = (leader: number): Position =>
+    centreOf(
+      list,
+      [...list.keys()].filter((zone) => groups[zone] === groups[leader]),
+      ends,
+    )!;
+  const tripsIn = (leader: number): number =>
+    sum(ends.filter((_, zone) => groups[zone] === groups[leader]));
+  leaders.sort((a, b) => tripsIn(b) - tripsIn(a));
+  const named = leaders.map((zone) => {
+    if (!names?.[zone]) return `Near zone ${list[zone].id}`;
+    const chief = leaders.find((other) => names[other] === names[zone])!;
+    return chief === zone
+      ? names[zone]
+      : `${names[zone]} ${COMPASS.at(Math.round(bearing(middle(chief), middle(zone)) / 45))}`;
+  });
+  const labels = distinctNames(named, (stem, suffix) => stem + suffix.replace('_', ' '));
   return groups.map((group) => labels[leaders.findIndex((zone) => groups[zone] === group)]);
 }
 
@@ -49,26 +78,21 @@ function desireLines(
   const flows = new Float64Array(count ** 2);
   for (let from = 0, cell = 0; from < list.length; from++)
     for (let to = 0; to < list.length; to++) flows[of[from] * count + of[to]] += pairs[cell++];
-  const centres = index.ids.map((_, district): Position | undefined => {
-    const members = [...list.keys()].filter((zone) => of[zone] === district && list[zone].centre);
-    const weights = members.map((zone) => ends[zone] + 1e-9);
-    return members.length > 0
-      ? [0, 1].map(
-          (axis) =>
-            sum(members.map((zone, i) => weights[i] * list[zone].centre![axis])) / sum(weights),
-        )
-      : undefined;
-  });
+  const centres = index.ids.map((_, district) =>
+    centreOf(
+      list,
+      [...list.keys()].filter((zone) => of[zone] === district),
+      ends,
+    ),
+  );
   const rows = index.ids
     .flatMap((_, a) =>
-      index.ids
-        .slice(a)
-        .map((_other, i) => ({
-          a,
-          b: a + i,
-          there: flows[a * count + a + i],
-          back: i > 0 ? flows[(a + i) * count + a] : 0,
-        })),
+      index.ids.slice(a).map((_other, i) => ({
+        a,
+        b: a + i,
+        there: flows[a * count + a + i],
+        back: i > 0 ? flows[(a + i) * count + a] : 0,
+      })),
     )
     .filter(({ there, back }) => there + back > 0);
   return {
