@@ -106,7 +106,9 @@ function ZoneDetails({ run, feature }: DetailProps): JSX.Element {
         ? [{ label: titled(key.slice(0, -end.length)), value: Number(value) }]
         : [],
     );
-  const others = Object.entries(rest).filter(([key]) => !/_(productions|attractions)$/.test(key));
+  const others = Object.entries(rest).filter(
+    ([key]) => !/_(productions|attractions|attracted)$/.test(key),
+  );
   return (
     <>
       <h2>Zone {zone}</h2>
@@ -119,7 +121,14 @@ function ZoneDetails({ run, feature }: DetailProps): JSX.Element {
         }}
       />
       <Bars title="Trips produced a day" bars={trips('_productions')} />
-      <Bars title="Trips attracted a day" bars={trips('_attractions')} />
+      <Bars
+        title="Trips attracted a day"
+        bars={Object.values(
+          Object.fromEntries(
+            [...trips('_attractions'), ...trips('_attracted')].map((bar) => [bar.label, bar]),
+          ),
+        )}
+      />
       <Facts facts={others.map(([key, value]) => [zoneColumnTitle(key, run), formatted(value)])} />
     </>
   );

@@ -9,7 +9,7 @@ export function zoneColumnTitle(name: string, { units }: RunInfo): string {
   if (name === 'jobs_density') return `Jobs per ${square}`;
   if (name === 'area') return `Area, ${units === 'km' ? 'km²' : 'square miles'}`;
   return titled(
-    name.replace(/_productions$/, ' trips produced').replace(/_attractions$/, ' trips attracted'),
+    name.replace(/_productions$/, ' trips produced').replace(/_attracted$/, ' trips attracted'),
   );
 }
 

@@ -117,7 +117,7 @@ export class Run {
     if (this.manifest.layers.includes(name)) return join(this.folder, `${name}.fgb`);
     throw new InputError({
       message: `There is no layer ${quoted(name)}.`,
-      remedy: `This run has ${listed(this.manifest.layers, 30)}.`,
+      remedy: `${suggestion(name, this.manifest.layers)} A run has only the layers that its model gives.`,
     });
   }
 

@@ -155,14 +155,14 @@ function householdSection({ method, dimensions, fit }: HouseholdSummary): Conten
 }
 
 function transitSection(
-  { trips, modes, dates, parked_cars }: TransitSummary,
+  { trips, modes, dates, parked_cars, moved_trips = 0 }: TransitSummary,
   units: DistanceUnit,
 ): Content {
   const feeds = Object.entries(dates).map(
     ([feed, date]) => `The service of ${feed} is that of ${date}. `,
   );
   return markup`<h2>Transit</h2>
-<p>${feeds}${fixed(trips.assigned)} trips were assigned, ${fixed(trips.intrazonal)} stayed within a zone and ${fixed(trips.unassigned)} had no path. ${fixed(parked_cars)} cars came to lots.</p>
+<p>${feeds}${fixed(trips.assigned)} trips were assigned, ${fixed(trips.intrazonal)} stayed within a zone and ${fixed(trips.unassigned)} had no path. ${fixed(parked_cars)} cars came to lots.${moved_trips >= 0.5 ? ` ${fixed(moved_trips)} trips had no path in their own period, and were loaded in another.` : ''}</p>
 ${htmlTable(modes, {
   Mode: (row) => title(row.mode),
   Routes: (row) => fixed(row.routes),

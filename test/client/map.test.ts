@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { serve } from '../../server/server.js';
 import { writeDemo } from '../../src/demo/demo.js';
-import { readRunLayer } from '../../src/index.js';
+import { readMatrices, readRunLayer } from '../../src/index.js';
 import { launchBrowser } from '../support/browser.js';
 import { folderWith, rowsOf } from '../support/files.js';
 import { forecastOf, growingVillage } from '../support/land-use.js';
@@ -300,5 +301,58 @@ test('the transit view draws riders and boardings, profiles a route, and shades 
     async () =>
       (await drawn(page, 'transit_segments')).length + +!(await drawn(page, 'bands')).length,
   ).toBe(0);
+  expect(complaints).toEqual([]);
+});
+
+test("the travel view draws desire lines, a zone's own, times from it, and charts", async () => {
+  const [lines, zones] = [
+    rowsOf(await readRunLayer(demo, 'desire_lines')),
+    rowsOf(await readRunLayer(demo, 'travel')),
+  ];
+  const page = await open(demo, 'view=travel');
+  await eventually(
+    async () => new Set((await drawn(page, 'districts')).map(({ name }) => name)),
+  ).toEqual(new Set(zones.map(({ district }) => district)));
+  const [first, second] = lines
+    .filter(({ from, to }) => from !== to)
+    .sort((a, b) => b.trips - a.trips);
+  const widths = [...new Set((await drawn(page, 'flows')).map(({ width }) => width))].sort(
+    (a, b) => b - a,
+  );
+  expect(widths[1] / widths[0]).toBeCloseTo(second.trips / first.trips, 6);
+
+  await page.getByLabel('Chart modes and trip lengths').check();
+  await page.getByLabel('Purpose').selectOption('home_work');
+  const work = run.summary.purposes.find(({ purpose }) => purpose === 'home_work');
+  await eventually(() => page.getByLabel('Modes and trip lengths').last().innerText()).toContain(
+    withCommas(work.by_mode.drive_alone),
+  );
+
+  await page.getByLabel('Map', { exact: true }).selectOption('car');
+  await eventually(() => page.locator('.notice').innerText()).toMatch(/Click a zone/);
+  const spot = await page.evaluate(
+    (at) => window.map.project(at),
+    [zones[200].centre_lon, zones[200].centre_lat],
+  );
+  await page.mouse.click(spot.x, spot.y);
+  await eventually(() => page.getByLabel('Legend').innerText()).toContain(
+    'Minutes from zone 201 by car',
+  );
+  expect(await page.getByLabel('Inspector').innerText()).toContain(withCommas(zones[200].trips));
+  const pairs = await page.evaluate(() =>
+    fetch('api/runs/base/layers/travel/features/200/pairs').then((response) => response.json()),
+  );
+  const { matrices, zones: places } = await readMatrices(join(demo, 'runs/base/skims.omx'));
+  expect([
+    pairs.car_minutes[7],
+    pairs.produced.reduce((all, trips) => all + trips) / zones[200].trips,
+  ]).toEqual([
+    expect.closeTo(matrices.get('time')[200 * places.length + 7], 2),
+    expect.closeTo(1, 3),
+  ]);
+  await page.getByLabel('Map', { exact: true }).selectOption('');
+  await eventually(() => page.getByLabel('Legend').innerText()).toContain(
+    'Trips a day to and from zone 201',
+  );
   expect(complaints).toEqual([]);
 });

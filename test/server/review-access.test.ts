@@ -60,6 +60,7 @@ const RESULTS = [
     '/base/layers/zones.csv',
     '/base/layers/zones/columns/jobs',
     '/base/layers/zones/features/0',
+    '/base/layers/travel/features/0/pairs',
     '/forecast/layers/forecast/features/0/explanation',
   ].map((path) => `/api/runs${path}`),
   ...['/tiles/base/links.json', `/tiles/forecast/forecast/${TILE}`],

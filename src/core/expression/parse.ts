@@ -1,6 +1,6 @@
 /** The expression language's syntax. `docs/expressions.md` is its reference. */
 import { LIMITS } from '../../../base/limits.js';
-import { nameKey, quoted } from '../../../base/words.js';
+import { quoted } from '../../../base/words.js';
 
 export type Syntax =
   | { kind: 'number'; value: number }
@@ -185,15 +185,4 @@ export function textOf(syntax: Syntax, isInner = false): string {
     return `${name.replace('negate', '-')}(${args.map((arg) => textOf(arg)).join(', ')})`;
   const text = args.map((arg) => textOf(arg, true)).join(` ${name} `);
   return isInner ? `(${text})` : text;
-}
-
-/** The texts that it compares a name with. */
-export function textsComparedWith(syntax: Syntax, name: string): string[] {
-  if (syntax.kind !== 'call') return [];
-  const compares =
-    ['==', '!=', 'in'].includes(syntax.name) &&
-    syntax.args.some((arg) => arg.kind === 'name' && nameKey(arg.name) === name);
-  return syntax.args.flatMap((arg) =>
-    compares && arg.kind === 'text' ? arg.value : textsComparedWith(arg, name),
-  );
 }

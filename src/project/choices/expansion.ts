@@ -1,11 +1,7 @@
 /** The names in a utility, spelt out for one purpose and segment: variables, shorthands, and whose skims are meant. */
-import { nameKey, quoted, suggestion } from '../../../base/words.js';
-import {
-  ExpressionError,
-  parseExpression,
-  type Syntax,
-  textsComparedWith,
-} from '../../core/expression/parse.js';
+import { nameKey, quoted } from '../../../base/words.js';
+import { ExpressionError, parseExpression, type Syntax } from '../../core/expression/parse.js';
+import { requireKnownWords } from '../../core/expression/words.js';
 import type { Parameters } from '../settings/parameter-schema.js';
 
 export interface Chooser {
@@ -26,6 +22,9 @@ function shorthand({ walking }: Parameters, set: string, name: string): string |
   const [, way, measure] = /^(.*)\.(\w+)$/.exec(name) ?? [];
   if (measure === 'available')
     return `${set}.${way}.${way.startsWith('transit_') ? 'cost' : 'distance'} < ${REACHED}`;
+  // Like the roads' skims, transit's are infinite where there is no path.
+  if (way?.startsWith('transit_') && measure !== 'cost')
+    return `if(${set}.${way}.cost < ${REACHED}, ${set}.${name}, ${set}.${way}.cost)`;
   if (name === 'bike.distance') return `${set}.walk.distance`;
   if (measure !== 'time' || (way !== 'walk' && way !== 'bike')) return undefined;
   return `${set}.walk.distance * ${60 / (way === 'walk' ? walking.mph : walking.bike_mph)}`;
@@ -40,19 +39,13 @@ export function expanded(text: string, parameters: Parameters, chooser: Chooser)
     mode_model: choices[purpose]?.mode_model ?? '',
   };
   const known = {
-    purpose: parameters.purposes,
-    segment: parameters.segments,
-    mode_model: parameters.mode_constants,
+    purpose: Object.keys(parameters.purposes),
+    segment: Object.keys(parameters.segments),
+    mode_model: Object.keys(parameters.mode_constants),
   };
   const parsed = (source: string): Syntax => {
     const syntax = parseExpression(source);
-    for (const [word, table] of Object.entries(known))
-      for (const name of textsComparedWith(syntax, word))
-        if (!Object.hasOwn(table, name))
-          throw new ExpressionError(
-            `There is no ${word} ${quoted(name)}.`,
-            suggestion(name, Object.keys(table)),
-          );
+    requireKnownWords(syntax, known);
     return syntax;
   };
   const spelt = (syntax: Syntax, within: string[]): Syntax => {

@@ -1,13 +1,10 @@
 import { InputError, type Problem } from '../../../base/errors.js';
 import { type Column, placeOf, type Table } from '../../../base/table.js';
-import { quoted, suggestion } from '../../../base/words.js';
+import { quoted } from '../../../base/words.js';
 import { evaluate, type EvaluateOptions } from '../../core/expression/evaluate.js';
-import {
-  ExpressionError,
-  parseExpression,
-  textsComparedWith,
-} from '../../core/expression/parse.js';
+import { ExpressionError, parseExpression } from '../../core/expression/parse.js';
 import { ownerOf, type Scope } from '../../core/expression/scope.js';
+import { requireKnownWords, UnknownWord } from '../../core/expression/words.js';
 import type { Path, Settings } from '../settings/settings.js';
 
 /** An expression and the setting that holds it, so that its faults can be placed. */
@@ -49,27 +46,26 @@ export class Formula {
   }
 }
 
-/** Among some expressions, each comparison of `period` with what is no period, and so is never true. */
-export function strangePeriods(
+/** Among some expressions, each comparison of a name with a word that it never is. `words` is by name. */
+export function strangeWords(
   settings: Settings,
   path: Path,
   expressions: unknown,
-  periods: string[],
+  words: Record<string, string[]>,
 ): Problem[] {
   if (typeof expressions === 'object')
     return Object.entries(expressions ?? {}).flatMap(([key, own]) =>
-      strangePeriods(settings, [...path, key], own, periods),
+      strangeWords(settings, [...path, key], own, words),
     );
   if (typeof expressions !== 'string') return [];
   try {
-    return textsComparedWith(parseExpression(expressions), 'period')
-      .filter((name) => !periods.includes(name))
-      .map((name) =>
-        settings.problem(path, `There is no period ${quoted(name)}.`, suggestion(name, periods)),
-      );
+    requireKnownWords(parseExpression(expressions), words);
+    return [];
   } catch (error) {
-    // Running it reports that.
-    if (error instanceof ExpressionError) return [];
-    throw error;
+    if (!(error instanceof ExpressionError)) throw error;
+    // Running it reports any other fault.
+    return error instanceof UnknownWord
+      ? [settings.problem(path, error.message, error.remedy)]
+      : [];
   }
 }

@@ -16,7 +16,7 @@ import { Network, type RoadLink, type RoadNode } from '../../network/network.js'
 import { areaTypeFinder, settleAreaTypes } from './area-types.js';
 import type { LoadContext } from './context.js';
 import type { Externals } from './externals.js';
-import { strangePeriods } from './formula.js';
+import { strangeWords } from './formula.js';
 import { directedLinks } from './link-attributes.js';
 import { loadTurns } from './movements.js';
 import { addGrades } from './terrain.js';
@@ -255,12 +255,10 @@ export async function loadNetwork(
 ): Promise<Roads | undefined> {
   const { model, problems } = context;
   const network: Roads = new Network();
-  strangePeriods(
-    context.settings,
-    ['network', 'links', 'columns'],
-    model.network.links.columns,
-    Object.keys(context.parameters.values.periods),
-  ).forEach(problems.warn);
+  strangeWords(context.settings, ['network', 'links', 'columns'], model.network.links.columns, {
+    period: Object.keys(context.parameters.values.periods),
+    vehicle_class: Object.keys(context.parameters.values.classes),
+  }).forEach(problems.warn);
   const ids = [...(zones?.list ?? []), ...(externals?.list ?? [])].flatMap(({ id, node }) => [
     id,
     node,

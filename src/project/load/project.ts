@@ -25,7 +25,7 @@ import type { Transit } from '../transit/load.js';
 import { settleAreaTypes } from './area-types.js';
 import type { LoadContext } from './context.js';
 import { type Externals, loadExternals } from './externals.js';
-import { Formula, strangePeriods } from './formula.js';
+import { Formula, strangeWords } from './formula.js';
 import { InputFiles } from './input-files.js';
 import { openMapping } from './mapping.js';
 import { loadSelections } from './movements.js';
@@ -128,7 +128,9 @@ function loadValuesOfTime({ parameters, lookups, problems }: LoadContext): Float
   const table = tableOf([textColumn('period', periods)]);
   return Object.entries(parameters.values.classes).map(([name, { value_of_time }]) => {
     const path = ['classes', name, 'value_of_time'];
-    strangePeriods(parameters.settings, path, value_of_time, periods).forEach(problems.warn);
+    strangeWords(parameters.settings, path, value_of_time, { period: periods }).forEach(
+      problems.warn,
+    );
     const values = new Formula(value_of_time, parameters.settings, path).numbers({
       tables: [{ name: 'periods', table }],
       lookups,

@@ -189,10 +189,11 @@ export function zonesLayer(
       ...(purpose.kind === 'external'
         ? []
         : [realColumn(`${name}_productions`, productions.subarray(0, list.length))]),
-      realColumn(
-        `${name}_attractions`,
-        (name in parameters.choices ? tally.attracted : attractions).subarray(0, list.length),
-      ),
+      realColumn(`${name}_attractions`, attractions.subarray(0, list.length)),
+      // Destination choice need not meet them.
+      ...(Object.hasOwn(parameters.choices, name)
+        ? [realColumn(`${name}_attracted`, tally.attracted.subarray(0, list.length))]
+        : []),
     ]),
   ];
   const names = distinctNames(columns.map(({ name }) => name));

@@ -9,7 +9,7 @@ import { idKey } from '../../core/ids.js';
 import { grouped } from '../../formats/gtfs/sheet.js';
 import type { CodedLine } from '../../transit/coded-lines.js';
 import type { Stop } from '../../transit/service.js';
-import { strangePeriods } from '../load/formula.js';
+import { strangeWords } from '../load/formula.js';
 import { type Mapping, openMapping, YES_OR_NO } from '../load/mapping.js';
 import type { TransitSpec } from '../settings/transit-schema.js';
 import { laidSource } from './laid.js';
@@ -76,9 +76,9 @@ export async function loadLineTable(
     });
   warnUnused(context, mapping, given);
   const faults = problems.errors.length;
-  strangePeriods(settings, [...path, 'columns'], given.columns, [...periods.keys()]).forEach(
-    (problem) => problems.error(problem),
-  );
+  strangeWords(settings, [...path, 'columns'], given.columns, {
+    period: [...periods.keys()],
+  }).forEach((problem) => problems.error(problem));
   const [ids, nodes, stopNames, names, colours] = [
     mapping.ids('line'),
     ...['node', 'stop', 'name', 'colour'].map((field) => mapping.texts(field)),

@@ -13,9 +13,9 @@ async function demo(options) {
   return folder;
 }
 const contents = (folder) =>
-  readdirSync(join(folder, 'inputs')).map((name) =>
-    readFileSync(join(folder, 'inputs', name), 'base64'),
-  );
+  readdirSync(join(folder, 'inputs'), { recursive: true })
+    .filter((name) => name.includes('.'))
+    .map((name) => readFileSync(join(folder, 'inputs', name), 'base64'));
 
 test('a seed fixes the region, and an existing project is not overwritten', async () => {
   const [first, again, other] = [
@@ -72,4 +72,23 @@ test('its future has the people of its controls, and more traffic', async () => 
   expect(future.summary.population / future.summary.households).toBeLessThan(
     today.summary.population / today.summary.households,
   );
+});
+
+test.each(['wfrc', 'scag'])('the preset %s gives believable travel', async (scenario) => {
+  const { summary } = await results(await demo({ zones: 100 }), { scenario });
+  const { produced, by_mode: modes } = summary.trips;
+  const work = summary.purposes.find(({ purpose }) => /^(home_)?work/.test(purpose));
+  const ranges = [
+    [produced / summary.households, 7, 12],
+    [summary.vmt / summary.population, 15, 30],
+    [work.mean_miles, 4, 12],
+    [modes.drive_alone / produced, 0.4, 0.6],
+    [(modes.walk + modes.bike) / produced, 0.03, 0.15],
+    [modes.transit_walk / produced, 0.001, 0.03],
+  ];
+  expect(ranges.filter(([value, least, most]) => !(value > least && value < most))).toEqual([]);
+  expect([
+    Object.values(modes).reduce((all, trips) => all + trips) / produced,
+    summary.settled,
+  ]).toEqual([expect.closeTo(1, 6), true]);
 });

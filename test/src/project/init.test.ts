@@ -1,8 +1,10 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { Problems } from '../../../base/errors.js';
 import { initProject } from '../../../src/project/init/init.js';
+import { loadProject } from '../../../src/project/load/project.js';
 import { folderWith, refusal } from '../../support/files.js';
 import { checked, collection, results, square, VILLAGE, village } from '../../support/projects.js';
 
@@ -62,3 +64,32 @@ test('bare lines in feet with AB and BA columns, and a column that cannot be gue
     expect.stringMatching(/jobs` is missing/),
   ]);
 });
+
+test.each(['trpc', 'wfrc', 'scag'])(
+  'the copies of the tables of %s are the preset, and an edit takes effect',
+  async (preset) => {
+    const folder = folderWith(VILLAGE);
+    const [zones, network, zoneData, nodes] = [
+      'zones.geojson',
+      'links.csv',
+      'data.csv',
+      'nodes.csv',
+    ].map((name) => join(folder, name));
+    await initProject(folder, { zones, network, zoneData, nodes, preset });
+    const parameters = async (project) =>
+      (await loadProject(project, 'base', new Problems())).parameters;
+    expect(await parameters(folder)).toEqual(
+      await parameters(village((model) => (model.preset = preset))),
+    );
+    const file = join(folder, 'parameters/mode_constants.csv');
+    writeFileSync(file, readFileSync(file, 'utf8').replace(/^\w+,bike,.*\r?\n/gm, ''));
+    expect(Object.keys((await results(folder)).summary.trips.by_mode).sort()).toEqual([
+      'drive_alone',
+      'school_bus',
+      'shared_2',
+      'shared_3',
+      'vanpool',
+      'walk',
+    ]);
+  },
+);

@@ -90,3 +90,23 @@ describe.skipIf(noData)('Roanoke', () => {
     expect(other.summary.vmt / base.summary.vmt).toBeCloseTo(1, 7);
   });
 });
+
+test.skipIf(noData)(
+  "Roanoke's full model keeps its trips, settles, and is the same on one thread as on two",
+  async () => {
+    const run = (threads) => results(`${EXAMPLE}-full`, { runs: folderWith(), threads });
+    const [{ summary, links }, alone] = [await run(2), await run(1)];
+    const { trips, feedback, transit } = summary;
+    expect(
+      Math.abs(Object.values(trips.by_mode).reduce((all, own) => all + own) / trips.produced - 1),
+    ).toBeLessThan(1e-5);
+    expect([summary.settled, feedback.at(-1).change < 0.01, transit.trips.unassigned]).toEqual([
+      true,
+      true,
+      0,
+    ]);
+    expect(transit.trips.assigned).toBeCloseTo(trips.by_mode.transit_walk, 2);
+    expect(alone.summary).toEqual(summary);
+    expect(alone.links).toEqual(links);
+  },
+);

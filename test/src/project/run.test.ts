@@ -61,11 +61,14 @@ describe('one purpose, worked by hand', () => {
     await runProject(folder);
     const run = join(folder, 'runs/base');
     expect(readdirSync(run).sort()).toEqual([
+      'desire_lines.fgb',
       'links.fgb',
       'manifest.json',
+      'person_trips.omx',
       'report.html',
       'skims.omx',
       'summary.json',
+      'travel.fgb',
       'trips.omx',
       'zones.fgb',
     ]);

@@ -349,7 +349,7 @@ test("the demo's steps run in turn, and a model can take the survey's rates as t
     'preset: trpc-generation\nparameters: { trip_rates: survey/trip_rates.csv }',
   );
   expect((await checkProject(folder, { scenario: 'own' })).errors).toEqual([]);
-  for (const scenario of ['trpc-rates', 'wfrc-rates'])
+  for (const scenario of ['basic', 'wfrc', 'scag'])
     expect((await checkProject(folder, { scenario })).errors).toEqual([]);
 });
 
