@@ -6,7 +6,7 @@ import { completed, summedTo, totalsByZone } from '../../households/table.js';
 import { VEHICLES } from '../../households/vehicles.js';
 import type { Households } from '../households/model.js';
 import type { Project } from '../load/project.js';
-import type { PurposeResult } from '../run/demand.js';
+import type { PurposeResult } from '../run/demand-results.js';
 import { countsPeople } from '../run/fixed-shares.js';
 import type { ServiceLevels } from '../run/service-levels.js';
 import type { TransitModel } from '../run/transit.js';

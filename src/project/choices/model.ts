@@ -16,7 +16,7 @@ import type { TripEnds } from '../../demand/generation.js';
 import type { Trace } from '../../report/summary.js';
 import type { Households } from '../households/model.js';
 import type { Project } from '../load/project.js';
-import type { Demand, PurposeResult } from '../run/demand.js';
+import type { Demand, PurposeResult } from '../run/demand-results.js';
 import { NOTABLE_MISS, warnUndistributed } from '../run/fixed-shares.js';
 import type { ServiceLevels } from '../run/service-levels.js';
 import type { TransitModel } from '../run/transit.js';

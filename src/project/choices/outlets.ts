@@ -2,7 +2,7 @@
 import { addScaled, type Matrix, sharedZeros } from '../../core/matrix.js';
 import type { Feed, LotFeed } from '../../demand/choices/plan.js';
 import type { Project } from '../load/project.js';
-import type { Demand, PurposeResult } from '../run/demand.js';
+import type { Demand, PurposeResult } from '../run/demand-results.js';
 import { periodShares } from '../run/fixed-shares.js';
 import type { ServiceLevels } from '../run/service-levels.js';
 import type { ChosenTransit } from '../run/transit.js';

@@ -15,7 +15,7 @@ import { timesAt } from '../../highway/delay.js';
 import { costsOf, type Selection } from '../../highway/equilibrium.js';
 import { assignmentWarnings, gapProgress } from '../../highway/reporting.js';
 import type { Project } from '../load/project.js';
-import type { Demand } from './demand.js';
+import type { Demand } from './demand-results.js';
 import type { Highway } from './highway.js';
 
 export interface PeriodResult extends Pick<

@@ -12,31 +12,10 @@ import {
 import type { ChoiceModel } from '../choices/model.js';
 import type { Households } from '../households/model.js';
 import type { Project } from '../load/project.js';
-import type { Purpose } from '../settings/parameter-schema.js';
+import type { Demand, PurposeResult } from './demand-results.js';
 import { addVehicles, distribute } from './fixed-shares.js';
 import type { ServiceLevels } from './service-levels.js';
 import { countTrips, Tally, Travel } from './tally.js';
-import type { ChosenTransit } from './transit.js';
-
-export interface PurposeResult extends Balanced {
-  name: string;
-  purpose: Purpose;
-  /** The part of its trips that is produced at stations, and so by no one in the region. */
-  fromStations: number;
-  produced: number;
-  tally: Tally;
-}
-
-export interface Demand {
-  purposes: PurposeResult[];
-  /** By period, then by class: vehicle trips among the network's centroids. */
-  vehicles: Matrix[][];
-  /** By market, then by class: the spread period's vehicles that choose their slice. They are not yet in `vehicles`. */
-  peak: Map<string, Map<number, Matrix>>;
-  /** By period: those who chose transit or a lot. */
-  transit?: ChosenTransit[];
-  travel: Travel;
-}
 
 function reportBalance(
   name: string,

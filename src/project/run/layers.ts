@@ -16,7 +16,7 @@ import { turnTable } from '../../highway/reporting.js';
 import type { RoadLink } from '../../network/network.js';
 import type { Project } from '../load/project.js';
 import type { PeriodResult } from './assignment.js';
-import type { Demand } from './demand.js';
+import type { Demand } from './demand-results.js';
 
 export interface LoadedLink extends RoadLink {
   /** Vehicles a day. */

@@ -7,7 +7,7 @@ import { LENGTH_BINS } from '../../demand/choices/plan.js';
 import type { RunSummary } from '../../report/summary.js';
 import type { Project } from '../load/project.js';
 import type { PeriodResult } from './assignment.js';
-import type { Demand } from './demand.js';
+import type { Demand } from './demand-results.js';
 import { countsPeople } from './fixed-shares.js';
 import { type LoadedLink, minutesOn } from './layers.js';
 

@@ -3,6 +3,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { sum } from '../../../src/core/matrix.js';
 import { readMatrices, readRunLayer, runProject } from '../../../src/index.js';
 import { refusal, rowsOf } from '../../support/files.js';
+import { MODES } from '../../support/plain-trpc.js';
 import { checked, results } from '../../support/projects.js';
 import { still, VALLEY, valley } from '../../support/valley.js';
 
@@ -159,21 +160,9 @@ describe('nothing is lost', () => {
   });
 
   test('where a pair has no mode, or a zone has none to anywhere', async () => {
-    const names = [
-      'drive_alone',
-      'shared_2',
-      'shared_3',
-      'vanpool',
-      'vanpool_lot',
-      'transit_walk',
-      'transit_drive',
-      'school_bus',
-      'walk',
-      'bike',
-    ];
     const available = 'origin.zone != 2 and not (origin.zone == 1 and destination.zone == 4)';
     const own = await once(
-      parameters({ modes: Object.fromEntries(names.map((name) => [name, { available }])) }),
+      parameters({ modes: Object.fromEntries(MODES.map((name) => [name, { available }])) }),
     );
     expectWhole(own);
     expect([own.pairs[3], sum(own.pairs.subarray(4, 8)), sum(own.pairs.subarray(0, 4))]).toEqual([
