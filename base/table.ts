@@ -144,3 +144,14 @@ export function distinctNames(
     return candidate;
   });
 }
+
+export function tableFromRows(names: string[], rows: Cell[][]): Table {
+  return tableOf(
+    names.map((name, c) =>
+      columnOf(
+        name,
+        rows.map((row) => row[c]),
+      ),
+    ),
+  );
+}

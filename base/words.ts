@@ -66,3 +66,14 @@ export function safeFileName(name: string): string {
   const plain = name.replace(/[\\/:*?"<>|\p{Cc}]/gu, '_').replace(/^[.\s]+/, '');
   return plain.length > 100 ? [...plain].toSpliced(60, [...plain].length - 85).join('') : plain;
 }
+
+/** Rows of cells as lines, in columns. */
+export function aligned(rows: (string | number)[][]): string[] {
+  const widths = rows[0].map((_, c) => Math.max(...rows.map((row) => `${row[c]}`.length)));
+  return rows.map((row) =>
+    row
+      .map((cell, c) => `${cell}`.padEnd(widths[c]))
+      .join('  ')
+      .trimEnd(),
+  );
+}

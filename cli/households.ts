@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { counted, formatNumber } from '../base/words.js';
+import { aligned, counted, formatNumber } from '../base/words.js';
 import type { GroupFit } from '../src/households/fit-report.js';
 import type { StepResult } from '../src/project/steps/spec.js';
 import { addCommand, threadsOption, wholeNumber } from './command.js';
-import { aligned, type Terminal } from './terminal.js';
+import type { Terminal } from './terminal.js';
 
 function fitLines(fit: GroupFit[]): string[] {
   const rows = fit.map(({ name, areas, target, missed, error }) => [

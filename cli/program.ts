@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { describeProblem, InputError, messageOf } from '../base/errors.js';
 import { discardUnfinished } from '../base/output.js';
 import { VERSION } from '../base/package.js';
+import { addCalibrationCommands } from './calibration.js';
 import { addConvert } from './convert.js';
 import { addHighwayCommands } from './highway.js';
 import { addHouseholdCommands } from './households.js';
@@ -47,6 +48,7 @@ export async function main(args: string[]): Promise<void> {
   addProjectCommands(program, terminal);
   addLandUseCommands(program, terminal);
   addHouseholdCommands(program, terminal);
+  addCalibrationCommands(program, terminal);
   addServe(program, terminal);
   addReviewCommands(program, terminal);
   addConvert(program, terminal);

@@ -114,7 +114,7 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
   )
     .requiredOption(
       '--layer <name>',
-      'links, zones, turns, travel, desire_lines, households, synthesis_fit, transit_routes, transit_segments, transit_stops, transit_lots, transit_access, forecast, jurisdictions, developable, allocation, totals, review or unlocated_employers',
+      'links, zones, turns, counts, travel, desire_lines, households, synthesis_fit, transit_routes, transit_segments, transit_stops, transit_lots, transit_access, forecast, jurisdictions, developable, allocation, totals, review or unlocated_employers',
     )
     .requiredOption(
       '--out <file>',

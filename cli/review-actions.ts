@@ -6,7 +6,7 @@ import { InputError } from '../base/errors.js';
 import { writeFiles } from '../base/output.js';
 import { openSource } from '../base/source.js';
 import { distinctNames, type Table, tableOf, textColumn } from '../base/table.js';
-import { counted, nameKey, quoted, safeFileName, suggestion } from '../base/words.js';
+import { aligned, counted, nameKey, quoted, safeFileName, suggestion } from '../base/words.js';
 import { requireWritable, writeTable } from '../src/formats/write.js';
 import { dashboardOf, itemsTableOf } from '../src/project/review/dashboard.js';
 import { Desk, shownItem } from '../src/project/review/desk.js';
@@ -35,7 +35,7 @@ import { ReviewStore } from '../src/project/review/store.js';
 import { Run, runsFolder } from '../src/project/run-folder.js';
 import type { Item } from '../src/review/item.js';
 import { describe } from '../src/review/proposal.js';
-import { aligned, type Terminal } from './terminal.js';
+import type { Terminal } from './terminal.js';
 
 export interface Flags {
   round?: number;

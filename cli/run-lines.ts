@@ -1,7 +1,6 @@
 /** A run's results as lines for the terminal. */
-import { counted, formatNumber } from '../base/words.js';
+import { aligned, counted, formatNumber } from '../base/words.js';
 import type { RunSummary, Trace, TracedAlternative } from '../src/report/summary.js';
-import { aligned } from './terminal.js';
 import { describeTransit } from './transit.js';
 
 const percent = (share: number, decimals = 1): string => `${(100 * share).toFixed(decimals)}%`;
@@ -53,7 +52,7 @@ export function describeRun(summary: RunSummary): string[] {
     ([mode, own]) => `${mode} ${percent(own / trips.produced)}`,
   );
   const lines = {
-    'Person trips': formatNumber(trips.produced),
+    'Person trips': `${formatNumber(trips.produced)}${trips.undistributed > 0 ? ` (${formatNumber(trips.undistributed)} with no destination)` : ''}`,
     'By mode': summary.purposes.some(({ by_segment }) => by_segment) && shares.join(', '),
     'Vehicle trips': `${formatNumber(vehicle_trips.total)} (${formatNumber(vehicle_trips.unassigned)} with no path)`,
     'Vehicle miles': `${formatNumber(vmt)} (${formatNumber(vkt)} km)`,

@@ -63,14 +63,3 @@ export class Terminal {
     this.bar = undefined;
   }
 }
-
-/** Rows of cells as lines, in columns. */
-export function aligned(rows: (string | number)[][]): string[] {
-  const widths = rows[0].map((_, c) => Math.max(...rows.map((row) => `${row[c]}`.length)));
-  return rows.map((row) =>
-    row
-      .map((cell, c) => `${cell}`.padEnd(widths[c]))
-      .join('  ')
-      .trimEnd(),
-  );
-}

@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
-import { counted, formatNumber } from '../base/words.js';
+import { aligned, counted, formatNumber } from '../base/words.js';
 import type { TransitOptions } from '../src/project/steps/transit.js';
 import type { TransitSummary } from '../src/report/summary.js';
 import { addCommand, decimalOption, threadsOption } from './command.js';
-import { aligned, type Terminal } from './terminal.js';
+import type { Terminal } from './terminal.js';
 
 type Flags = TransitOptions & { out: string; skims: string; layers?: string };
 

@@ -90,6 +90,13 @@ export function crsNamed(name: string): string {
 
 const same = (a: Position, b: Position): boolean => a[0] === b[0] && a[1] === b[1];
 
+/** Its lines, or its rings. */
+export function linesOf(shape: Geometry | null): Position[][] {
+  if (shape?.type === 'LineString') return [shape.coordinates];
+  if (shape?.type === 'Polygon' || shape?.type === 'MultiLineString') return shape.coordinates;
+  return shape?.type === 'MultiPolygon' ? shape.coordinates.flat() : [];
+}
+
 /** The shape as one unbroken line, or undefined if it is not one. */
 export function singleLine(shape: Geometry): Position[] | undefined {
   if (shape.type !== 'LineString' && shape.type !== 'MultiLineString') return undefined;

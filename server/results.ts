@@ -103,6 +103,11 @@ export function resultRoutes(store: RunStore, gate: Gate, basemap?: URL): Router
     sendPage(response.set('Cache-Control', 'no-cache'), page);
   });
 
+  routes.get('/:run/report.xlsx', async (request, response) => {
+    const book = readFileSync((await opened(request, response)).file('report.xlsx'));
+    response.attachment(`${request.params.run}-report.xlsx`).send(book);
+  });
+
   routes.get('/:run/layers/:layer/columns/:column', async (request, response) => {
     const { params } = request;
     const run = await opened(request, response);

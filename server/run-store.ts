@@ -20,6 +20,7 @@ const TILE_FIELDS = new Map([
   ['transit_stops', ['stop_id', 'name']],
   ['transit_lots', ['lot_id', 'name']],
   ['transit_access', ['zone']],
+  ['counts', ['station', 'link_id']],
   ['travel', ['zone', 'district']],
   ['desire_lines', ['from', 'to', 'trips']],
 ]);

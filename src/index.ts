@@ -8,6 +8,8 @@ export type { ReadOptions, WriteOptions } from './formats/options.js';
 export { readLayer, readMatrices, readTable } from './formats/read.js';
 export { writeLayer, writeMatrices, writeTable } from './formats/write.js';
 export type { Explanation } from './landuse/explain.js';
+export { type CalibrateOptions, calibrateProject } from './project/calibrate/calibrate.js';
+export type { CalibrationSummary } from './project/calibrate/results.js';
 export { explainForecast } from './project/export.js';
 export { readRunLayer, type RunLocation } from './project/run-folder.js';
 export { forecastProject } from './project/run/forecast.js';
@@ -20,7 +22,10 @@ export {
   type AllocateResult,
 } from './project/steps/allocate.js';
 export { assign, type AssignOptions, type AssignResult } from './project/steps/assign.js';
+export { estimate, type EstimationOptions } from './project/steps/estimate.js';
+export type { EstimationSummary } from './project/estimate/results.js';
 export { disaggregateHouseholds, type DisaggregationSummary } from './project/steps/households.js';
+export { odme, type OdmeOptions, type OdmeResult } from './project/steps/odme.js';
 export { findPath, type Path, type PathOptions } from './project/steps/path.js';
 export { skim, type SkimOptions } from './project/steps/skim.js';
 export type { StepOptions, StepResult } from './project/steps/spec.js';

@@ -53,3 +53,10 @@ export const codeKey = (code: string): string => nameKey(idKey(code));
 
 /** Whether it labels a spreadsheet's row of sums. */
 export const isTotal = (id: string): boolean => /^((grand|sub)[ -]?)?totals?:?$|^sum:?$/i.test(id);
+
+/** The rows by their keys, in their order. */
+export function grouped<Key>(rows: Iterable<number>, keys: Key[]): Map<Key, number[]> {
+  const groups = new Map<Key, number[]>();
+  for (const row of rows) if (!groups.get(keys[row])?.push(row)) groups.set(keys[row], [row]);
+  return groups;
+}

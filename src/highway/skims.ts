@@ -17,6 +17,7 @@ export function addIntrazonals(
   { neighbours, factor, cap_percentile }: IntrazonalRule,
 ): void {
   const size = Math.round(Math.sqrt(skims[0].length));
+  const alone: number[] = [];
   for (let zone = 0; zone < internal; zone++) {
     const row = skims[0].subarray(zone * size, zone * size + internal);
     const nearest: number[] = [];
@@ -26,10 +27,18 @@ export function addIntrazonals(
       nearest.splice(neighbours - 1, 1, other);
       nearest.sort((a, b) => row[a] - row[b]);
     }
+    if (nearest.length === 0) alone.push(zone);
     for (const skim of skims) {
       const total = nearest.reduce((sum, other) => sum + skim[zone * size + other], 0);
       skim[zone * size + zone] = (factor * total) / (nearest.length || 1);
     }
+  }
+  // A zone on an island has no neighbours to go by, so it is given the middling zone's.
+  for (const skim of alone.length > 0 ? skims : []) {
+    const others = [...Array(internal).keys()]
+      .flatMap((zone) => (alone.includes(zone) ? [] : skim[zone * (size + 1)]))
+      .sort((a, b) => a - b);
+    for (const zone of alone) skim[zone * (size + 1)] = others[others.length >> 1] ?? 0;
   }
   if (cap_percentile === undefined) return;
   const own = Array.from({ length: internal }, (_, zone) => skims.at(-1)![zone * (size + 1)]);

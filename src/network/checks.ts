@@ -141,7 +141,7 @@ export function checkConnectivity(
   if (islands.length === 0) return;
   problems.warn({
     file,
-    message: `${counted(islands.length, 'node')} form islands, with no way to or from the rest of the network: ${listed(islands.map(({ id }) => id))}.`,
+    message: `${counted(islands.length, 'node')} ${islands.length > 1 ? 'form islands' : 'forms an island'}, with no way to or from the rest of the network: ${listed(islands.map(({ id }) => id))}.`,
     remedy: 'Look for a gap or a one-way link the wrong way round.',
   });
 }

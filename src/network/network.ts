@@ -58,6 +58,12 @@ export interface RoadLink extends Link {
   lanes: number;
   /** Observed vehicles a day, or NaN. Shown beside the results and never used to make them. */
   count: number;
+  /** For validation: its count's station, its screenline, segment and area, and another model's volume. */
+  station?: string;
+  screenline?: string;
+  segment?: string;
+  area?: string;
+  benchmark?: number;
   /** By period. */
   conditions: Conditions[];
   /** The climb that slows trucks on it: percent, and miles from where it starts. NaN until known. */
@@ -65,6 +71,17 @@ export interface RoadLink extends Link {
   gradeMiles: number;
   /** In the direction of travel. */
   shape?: Position[];
+}
+
+export function rescale(links: RoadLink[], speed: number, capacity: number): void {
+  const scaled = (own: Conditions | RoadLink): Pick<Conditions, 'freeTime' | 'capacity'> => ({
+    freeTime: own.freeTime / speed,
+    capacity: own.capacity * capacity,
+  });
+  for (const link of speed === 1 && capacity === 1 ? [] : links)
+    Object.assign(link, scaled(link), {
+      conditions: link.conditions.map((own) => ({ ...own, ...scaled(own) })),
+    });
 }
 
 /** Where a zone's trips start and end. */

@@ -17,14 +17,16 @@ export function markup(parts: TemplateStringsArray, ...values: Content[]): Marku
   return new Markup(parts.reduce((text, part, i) => text + rendered(values[i - 1]) + part));
 }
 
+/** A list of columns keeps its order, as an object whose keys are numbers does not. */
 export function htmlTable<Row>(
   rows: Row[],
-  columns: Record<string, (row: Row) => Content>,
+  columns: Record<string, (row: Row) => Content> | [string, (row: Row) => Content][],
+  style = '',
 ): Markup {
-  const head = Object.keys(columns).map((title) => markup`<th>${title}</th>`);
+  const all = Array.isArray(columns) ? columns : Object.entries(columns);
+  const head = all.map(([title]) => markup`<th>${title}</th>`);
   const body = rows.map(
-    (row) =>
-      markup`<tr>${Object.values(columns).map((cell) => markup`<td>${cell(row)}</td>`)}</tr>`,
+    (row) => markup`<tr>${all.map(([, cell]) => markup`<td>${cell(row)}</td>`)}</tr>`,
   );
-  return markup`<table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table>`;
+  return markup`<table${style ? markup` class="${style}"` : ''}><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table>`;
 }

@@ -1,7 +1,7 @@
 /** A jurisdiction's zones as printable maps, with close-ups wherever zones are too small to number. */
 import type { Geometry, Position } from 'geojson';
 import { formatNumber } from '../../base/words.js';
-import { boundsOf } from '../../geo/layer.js';
+import { boundsOf, linesOf } from '../../geo/layer.js';
 import { innerPoint, localPlane } from '../../geo/measure.js';
 import { type Content, type Markup, markup } from './html.js';
 
@@ -26,12 +26,6 @@ type Point = [number, number];
 interface View {
   centre: Point;
   scale: number;
-}
-
-function linesOf(shape: Geometry | null): Position[][] {
-  if (shape?.type === 'LineString') return [shape.coordinates];
-  if (shape?.type === 'Polygon' || shape?.type === 'MultiLineString') return shape.coordinates;
-  return shape?.type === 'MultiPolygon' ? shape.coordinates.flat() : [];
 }
 
 /** Hands out room for labels, first come first served. */

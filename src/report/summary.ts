@@ -1,5 +1,6 @@
 import type { Problem } from '../../base/errors.js';
 import type { CountFit } from '../calibration/count-fit.js';
+import type { Validation } from '../calibration/validation.js';
 import type { GroupFit } from '../households/fit-report.js';
 
 export interface ForecastSummary {
@@ -134,6 +135,9 @@ export interface RunSummary {
   feedback: { loop: number; change: number }[];
   /** With feedback: whether the last loop's change was under the tolerance. */
   settled?: boolean;
+  /** The file of overrides, if there is one. */
+  overrides?: string;
+  validation: Validation;
   /** If one was asked for. */
   trace?: Trace[];
   /** Where households are divided into categories. */

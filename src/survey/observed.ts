@@ -1,5 +1,5 @@
 /** What a cleaned survey shows of modes, trip lengths and times of day, for calibration to aim at. */
-import { columnOf, type Cell, type Table, tableOf } from '../../base/table.js';
+import { type Table, tableFromRows } from '../../base/table.js';
 import { MINUTES_A_DAY } from '../core/clock.js';
 import { sum } from '../core/matrix.js';
 import type { Traits } from '../households/table.js';
@@ -13,17 +13,6 @@ export interface WeightedTrip extends Trip {
 }
 
 export const weightOf = (trips: WeightedTrip[]): number => sum(trips.map(({ weight }) => weight));
-
-export function tableFromRows(names: string[], rows: Cell[][]): Table {
-  return tableOf(
-    names.map((name, c) =>
-      columnOf(
-        name,
-        rows.map((row) => row[c]),
-      ),
-    ),
-  );
-}
 
 function byPurpose(trips: WeightedTrip[]): [Purpose, WeightedTrip[]][] {
   return PURPOSES.map((purpose): [Purpose, WeightedTrip[]] => [

@@ -57,6 +57,7 @@ const RESULTS = [
     '',
     '/base',
     '/base/report.html',
+    '/base/report.xlsx',
     '/base/layers/zones.csv',
     '/base/layers/zones/columns/jobs',
     '/base/layers/zones/features/0',

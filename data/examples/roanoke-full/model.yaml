@@ -3,6 +3,7 @@ format: 1
 name: Roanoke 2012, full model
 units: miles
 preset: trpc
+overrides: calibrated.yaml # written by `desireline calibrate`; the scenario `uncalibrated` does without
 
 zones:
   file: ${DESIRELINE_DATA:-../../../../shared/data}/roanoke/course/RoanokeTAZ.shp
@@ -45,7 +46,10 @@ network:
       lanes: LANES
       speed: FFSPEED
       capacity: CAPE
-      count: AAWDT # shown beside the results, never used to make them
+      count: AAWDT
+      station: TMS_ID
+      screenline: SCREENLN
+      benchmark: mpo_vol_total # the agency's own model, which is only scored
     codes:
       facility:
         freeway: 1
@@ -71,3 +75,25 @@ transit:
     file: ${DESIRELINE_DATA:-../../../../shared/data}/roanoke/model/2012/TROUTE.LIN
     modes: { bus: 21, express_bus: 22 }
     headways: { am: 1, md: 2, pm: 1 }
+
+observed:
+  mode_shares:
+    - &modes
+      file: ${DESIRELINE_DATA:-../../../../shared/data}/roanoke/course/mc.xlsx
+      filter: Mode != 'Premium'
+      columns: { purpose: "'home_work'", share: HBW }
+      codes:
+        mode:
+          {
+            drive_alone: Drive Alone,
+            shared_ride: Share,
+            transit: Local Bus,
+            non_motorised: Non-motorized,
+          }
+    - { <<: *modes, columns: { purpose: "'home_other'", share: HBO } }
+  trip_lengths:
+    - &lengths
+      file: ${DESIRELINE_DATA:-../../../../shared/data}/roanoke/course/tlfd.xlsx
+      columns: { purpose: "'home_work'", from: LOW, to: HIGH, share: HBW }
+    - { <<: *lengths, columns: { purpose: "'home_other'", from: LOW, to: HIGH, share: HBO } }
+    - { <<: *lengths, columns: { purpose: "'home_shop'", from: LOW, to: HIGH, share: HBSH } }

@@ -61,3 +61,5 @@ area_types: area_types.csv
 speeds: speeds.csv
 job_rates: job_rates.csv
 transit_modes: transit_modes.csv
+guidelines: guidelines.csv
+rmse_guidelines: rmse_guidelines.csv

@@ -27,6 +27,8 @@ export interface Sinks {
   /** From production to attraction: the trips of all purposes are added to it. In shared memory. */
   pairs: Float32Array | Float64Array;
   milesABin: number;
+  /** If trips are to be summed by the district that they go to: each zone's, and how many there are. */
+  districts?: { of: Int32Array; count: number };
 }
 
 interface Work extends Sinks {
@@ -168,6 +170,10 @@ class Origins {
       lengths[Math.min(cells[miles + zone] / milesABin, LENGTH_BINS - 1) | 0] += count;
       lengths[LENGTH_BINS + (Math.min(time / MINUTES_A_BIN, LENGTH_BINS - 1) | 0)] += count;
     }
+    work.districts?.of.forEach(
+      (district, zone) =>
+        (tally.toDistricts[origin * work.districts!.count + district] += cells[trips + zone]),
+    );
     tally.intrazonal[origin] = cells[trips + origin];
     tally.measured[origin] = measured;
     tally.miles[origin] = allMiles;
@@ -234,6 +240,7 @@ export function chooseTrips(plan: ChoicePlan, sinks: Sinks, threads: number): Pu
     },
     logsums: segments.map(() => byZone().fill(-Infinity)),
     modes: segments.map(() => sharedZeros(zones * plan.modeCount)),
+    toDistricts: sharedZeros(zones * (sinks.districts?.count ?? 0)),
     lengths: sharedZeros(2 * LENGTH_BINS * chunks),
   }));
   const tables = [...new Set(sinks.feeds.map(({ table }) => table))];

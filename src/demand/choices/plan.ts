@@ -70,6 +70,8 @@ export interface PurposeTally {
   measured: Float64Array;
   miles: Float64Array;
   minutes: Float64Array;
+  /** By zone, then by district. */
+  toDistricts: Float64Array;
   /** By batch of origins: trips by bin of distance, then by bin of time. The last bin is open. */
   lengths: Float64Array;
 }

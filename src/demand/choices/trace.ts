@@ -4,6 +4,7 @@ import { RowMachine } from '../../choice/row-machine.js';
 import type { RowCompiler } from '../../choice/row-program.js';
 import { sum } from '../../core/matrix.js';
 import type { TracedAlternative } from '../../report/summary.js';
+import type { SegmentPlan } from './plan.js';
 import { type Alternative, type SegmentChoices, segmentPlan } from './utilities.js';
 
 export interface Traced {
@@ -11,6 +12,28 @@ export interface Traced {
   modes: (TracedAlternative | undefined)[];
   logsum: number;
   destination: TracedAlternative;
+}
+
+/** The row of a segment's mode logsums, and what fills it once the machine has visited an origin. */
+export function logsumsOn(
+  machine: RowMachine,
+  { modes, tree }: SegmentPlan,
+): { row: number; fill: (origin: number) => void } {
+  // A tree has no more nests than modes, and one for its root.
+  const [utilities, nests] = [0, 1].map((more) =>
+    Array.from({ length: modes.length + more }, () => machine.newRow()),
+  );
+  const summers = modes.flatMap((own, mode) =>
+    own ? machine.summer(utilities[mode], own.sum, own.mask) : [],
+  );
+  const all = machine.logit(tree!, utilities, nests);
+  return {
+    row: all.logsums,
+    fill(origin) {
+      for (const summer of summers) summer(origin);
+      all.choose();
+    },
+  };
 }
 
 export function traceChoices(
@@ -26,11 +49,7 @@ export function traceChoices(
     choices.modes.map((own) => own && rowsOf(own)),
     rowsOf(choices.destination),
   ];
-  // A tree has fewer nests than twice its modes.
   const machine = new RowMachine(compiler.program, 2 * choices.modes.length + 2);
-  const [utilities, nests] = [0, 1].map((more) =>
-    Array.from({ length: choices.modes.length + more }, () => machine.newRow()),
-  );
   machine.visit(origin);
   const described = (
     { terms }: Alternative,
@@ -61,13 +80,10 @@ export function traceChoices(
   );
   modes.forEach((own, mode) => own && (own.share = shares[mode][0]));
 
-  plan.modes.forEach(
-    (own, mode) => own && machine.summer(utilities[mode], own.sum, own.mask)(origin),
-  );
-  const [all, row] = [machine.logit(plan.tree!, utilities, nests), machine.newRow()];
-  all.choose();
+  const [all, row] = [logsumsOn(machine, plan), machine.newRow()];
+  all.fill(origin);
   machine.summer(row, plan.destination.sum, plan.destination.mask)(origin);
-  machine.share(row, 1, all.logsums, plan.logsumWeight);
+  machine.share(row, 1, all.row, plan.logsumWeight);
   const place = described(choices.destination, ownRows);
   if (place.available && logsum > -Infinity && plan.logsumWeight !== 0) {
     place.terms.push({ term: 'logsum', value: logsum, coefficient: plan.logsumWeight });
@@ -82,4 +98,31 @@ export function traceChoices(
       share: machine.row(row)[destination],
     },
   };
+}
+
+/** The first term that has no finite value where it is needed. The destination is the alternative after the modes. */
+export function faultyTerm(
+  compiler: RowCompiler,
+  { modes, destination }: SegmentChoices,
+  origin: number,
+): { alternative: number; term: string; zone: number } | undefined {
+  const terms = [...modes, destination].flatMap(
+    (own, alternative) =>
+      own?.terms.map(({ name, value }) => ({
+        alternative,
+        term: name,
+        open: compiler.rowOf(own.available),
+        row: compiler.rowOf(value),
+      })) ?? [],
+  );
+  const machine = new RowMachine(compiler.program, 0);
+  machine.visit(origin);
+  return terms
+    .map((own) => ({
+      ...own,
+      zone: machine
+        .row(own.row)
+        .findIndex((value, zone) => machine.row(own.open)[zone] !== 0 && !Number.isFinite(value)),
+    }))
+    .find(({ zone }) => zone >= 0);
 }

@@ -8,6 +8,8 @@ export interface Term {
   name: string;
   value: Syntax;
   coefficient: number;
+  /** The segment's column in which the coefficient stands. */
+  column?: string;
 }
 
 export interface Alternative {

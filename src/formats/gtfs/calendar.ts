@@ -1,7 +1,8 @@
 /** Which services run on which days. */
 import { InputError } from '../../../base/errors.js';
+import { grouped } from '../../core/ids.js';
 import { commonest } from '../grid.js';
-import { dateOf, type FeedFiles, grouped, Sheet } from './sheet.js';
+import { dateOf, type FeedFiles, Sheet } from './sheet.js';
 
 const WEEKDAYS = ['thursday', 'friday', 'saturday', 'sunday', 'monday', 'tuesday', 'wednesday'];
 const MIDWEEK = ['tuesday', 'wednesday', 'thursday'];

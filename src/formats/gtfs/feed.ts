@@ -1,12 +1,13 @@
 /** A GTFS feed's trips on one date. */
 import type { Position } from 'geojson';
 import { listed } from '../../../base/words.js';
+import { grouped } from '../../core/ids.js';
 import { clockText, MINUTES_A_DAY, type Span } from '../../core/clock.js';
 import type { Fare, Route, TransferRule } from '../../transit/service.js';
 import type { Trip } from '../../transit/timetable.js';
 import { Calendar } from './calendar.js';
 import { readFares } from './fares.js';
-import { type FeedFiles, grouped, Sheet } from './sheet.js';
+import { type FeedFiles, Sheet } from './sheet.js';
 import { readStopTimes } from './stop-times.js';
 import { readStops, readTransfers } from './stops.js';
 

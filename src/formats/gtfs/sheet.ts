@@ -162,10 +162,3 @@ export class Sheet {
     return ids.map((id) => known.get(id)!);
   }
 }
-
-/** The rows by their keys, in their order. */
-export function grouped<Key>(rows: Iterable<number>, keys: Key[]): Map<Key, number[]> {
-  const groups = new Map<Key, number[]>();
-  for (const row of rows) if (!groups.get(keys[row])?.push(row)) groups.set(keys[row], [row]);
-  return groups;
-}

@@ -1,10 +1,11 @@
 /** Each trip's calls and times, checked, with the blanks between timepoints filled. */
 import { counted, listed, quoted, were } from '../../../base/words.js';
+import { grouped } from '../../core/ids.js';
 import { metresBetween } from '../../../geo/measure.js';
 import { clockText } from '../../core/clock.js';
 import type { Call } from '../../transit/service.js';
 import type { Trip } from '../../transit/timetable.js';
-import { type FeedFiles, grouped, Sheet } from './sheet.js';
+import { type FeedFiles, Sheet } from './sheet.js';
 import type { FeedStops } from './stops.js';
 
 export type Timed = Pick<Trip, 'calls' | 'arrivals' | 'departures'> & { start: number };

@@ -7,11 +7,11 @@ import { VEHICLES } from '../../households/vehicles.js';
 import type { Households } from '../households/model.js';
 import type { Project } from '../load/project.js';
 import type { PurposeResult } from '../run/demand-results.js';
-import { countsPeople } from '../run/fixed-shares.js';
 import type { ServiceLevels } from '../run/service-levels.js';
 import type { TransitModel } from '../run/transit.js';
+import { countsPeople } from '../settings/parameter-schema.js';
+import { segmentNames } from '../settings/choice-structure.js';
 import type { Conditions } from './names.js';
-import { segmentNames } from './tables.js';
 
 /** By category, then by zone: its share of the zone's amount, or of the region's where the zone has none or `regional` asks. */
 function sharesOf(amounts: Float64Array[], regional = false): Float64Array[] {

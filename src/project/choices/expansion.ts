@@ -1,7 +1,7 @@
 /** The names in a utility, spelt out for one purpose and segment: variables, shorthands, and whose skims are meant. */
-import { nameKey, quoted } from '../../../base/words.js';
-import { ExpressionError, parseExpression, type Syntax } from '../../core/expression/parse.js';
+import { parseExpression, type Syntax } from '../../core/expression/parse.js';
 import { requireKnownWords } from '../../core/expression/words.js';
+import { chooserWords, withNames, withVariables } from '../settings/choice-structure.js';
 import type { Parameters } from '../settings/parameter-schema.js';
 
 export interface Chooser {
@@ -31,37 +31,15 @@ function shorthand({ walking }: Parameters, set: string, name: string): string |
 }
 
 export function expanded(text: string, parameters: Parameters, chooser: Chooser): Syntax {
-  const { variables, skims, choices } = parameters;
-  const { purpose, segment } = chooser;
+  const [{ skims, choices }, { purpose, segment }] = [parameters, chooser];
   const words: Partial<Record<string, string>> = {
     purpose,
     segment,
     mode_model: choices[purpose]?.mode_model ?? '',
   };
-  const known = {
-    purpose: Object.keys(parameters.purposes),
-    segment: Object.keys(parameters.segments),
-    mode_model: Object.keys(parameters.mode_constants),
-  };
-  const parsed = (source: string): Syntax => {
-    const syntax = parseExpression(source);
-    requireKnownWords(syntax, known);
-    return syntax;
-  };
-  const spelt = (syntax: Syntax, within: string[]): Syntax => {
-    if (syntax.kind === 'call')
-      return {
-        ...syntax,
-        args: syntax.args.map((arg, i) =>
-          i === 0 && syntax.name === 'lookup' ? arg : spelt(arg, within),
-        ),
-      };
-    if (syntax.kind !== 'name') return syntax;
-    const name = nameKey(syntax.name);
-    if (within.includes(name))
-      throw new ExpressionError(`The variable ${quoted(name)} is defined by itself.`);
-    if (Object.hasOwn(variables, name))
-      return spelt(parsed(variables[name].value), [...within, name]);
+  const syntax = withVariables(text, parameters);
+  requireKnownWords(syntax, chooserWords(parameters));
+  return withNames(syntax, (name) => {
     if (Object.hasOwn(words, name)) return { kind: 'text', value: words[name]! };
     if (name === 'same_zone')
       return parseExpression(`origin.${ZONE_NUMBER} == destination.${ZONE_NUMBER}`);
@@ -80,6 +58,5 @@ export function expanded(text: string, parameters: Parameters, chooser: Chooser)
       : [chooser.skims, name];
     const longer = shorthand(parameters, set, skim);
     return longer ? parseExpression(longer) : { kind: 'name', name: `${set}.${skim}` };
-  };
-  return spelt(parsed(text), []);
+  });
 }

@@ -1,20 +1,19 @@
 /** What a project adds to its choice models, and a trial of their utilities for `check`. */
-import { textsOf } from '../../../base/columns.js';
 import { InputError } from '../../../base/errors.js';
-import { findColumn } from '../../../base/table.js';
 import { quoted, suggestion } from '../../../base/words.js';
 import { RowCompiler } from '../../choice/row-program.js';
-import { IdIndex } from '../../core/ids.js';
-import type { Matrix } from '../../core/matrix.js';
+import { addTransposed, type Matrix } from '../../core/matrix.js';
 import { VEHICLES } from '../../households/vehicles.js';
 import type { LoadContext } from '../load/context.js';
+import { type Districts, districtsIn } from '../load/districts.js';
 import { openMapping } from '../load/mapping.js';
 import { loadMatrices, onlyMatrix, tripsAmong } from '../load/matrix.js';
 import type { Zones } from '../load/zones.js';
 import type { Parameters } from '../settings/parameter-schema.js';
+import { segmentNames } from '../settings/choice-structure.js';
 import { BY_SKIMS } from './expansion.js';
 import { type ChoiceContext, ChoiceNames } from './names.js';
-import { ChoiceTables, segmentNames } from './tables.js';
+import { ChoiceTables } from './tables.js';
 
 export interface DistrictFactors {
   /** By zone. */
@@ -64,16 +63,29 @@ export function tryChoices(
       } catch (error) {
         problems.absorb(error);
       }
+  for (const [terms, models] of [
+    ['mode_terms', 'mode_coefficients'],
+    ['destination_terms', 'destination_coefficients'],
+  ] as const)
+    for (const term of Object.keys(values[terms]).filter(
+      (own) => !Object.values(values[models]).some((rows) => Object.hasOwn(rows, own)),
+    ))
+      problems.warn(
+        parameters.settings.problem(
+          [terms, term],
+          `The term ${term} has no coefficient, so it does nothing.`,
+          `Give it one in \`${models}\`.`,
+        ),
+      );
   return context;
 }
 
 async function loadDistrictFactors(
   context: LoadContext,
-  { data }: Zones,
+  districts?: Districts,
 ): Promise<DistrictFactors> {
   const { model, settings, parameters } = context;
-  const column = findColumn(data, 'district');
-  if (!column)
+  if (!districts)
     throw new InputError(
       settings.problem(
         ['district_factors'],
@@ -81,8 +93,7 @@ async function loadDistrictFactors(
         'Map it under `zones.columns`.',
       ),
     );
-  const own = textsOf(column).map((name) => name ?? '');
-  const [districts, purposes] = [IdIndex.ofDistinct(own), Object.keys(parameters.values.purposes)];
+  const purposes = Object.keys(parameters.values.purposes);
   const { mapping } = await openMapping(context, ['district_factors'], model.district_factors!, [
     'from',
     'to',
@@ -90,21 +101,11 @@ async function loadDistrictFactors(
     'purpose',
   ]);
   mapping.require('from', 'to', 'factor');
-  const [from, to] = ['from', 'to'].map((field) => {
-    const ids = mapping.ids(field) ?? [];
-    const unknown = mapping.rows.filter((row) => ids[row] && districts.indexOf(ids[row]) < 0);
-    mapping.refuse(
-      field,
-      unknown,
-      (row) => `is ${ids[row]}, which is no zone's district`,
-      suggestion(ids[unknown[0]] ?? '', districts.ids),
-    );
-    return ids.map((id) => districts.indexOf(id));
-  });
+  const [from, to] = ['from', 'to'].map((field) => districtsIn(mapping, field, districts.index));
   const [values, named, count] = [
     mapping.numbers('factor'),
     mapping.coded('purpose', purposes),
-    districts.ids.length,
+    districts.index.ids.length,
   ];
   const [factors, seen] = [new Map<string, Float64Array>(), new Set<string>()];
   const repeats = mapping.rows.filter((row) => {
@@ -118,14 +119,14 @@ async function loadDistrictFactors(
       if (!factors.has(purpose)) factors.set(purpose, new Float64Array(count ** 2).fill(1));
       factors.get(purpose)![from[row] * count + to[row]] = values?.[row] ?? 1;
     }
-  return { districtOf: Int32Array.from(own, (name) => districts.indexOf(name)), count, factors };
+  return { districtOf: districts.of, count, factors };
 }
 
 /** `places` are the ids of the zones and the stations. */
 export async function loadAdjustments(
   context: LoadContext,
-  zones: Zones,
   places: string[],
+  districts?: Districts,
 ): Promise<Adjustments> {
   const { model, settings, parameters, problems } = context;
   const { purposes, choices } = parameters.values;
@@ -145,14 +146,15 @@ export async function loadAdjustments(
           ),
         );
       const given = await loadMatrices(context, path, spec, true);
-      patterns.set(
-        purpose,
-        tripsAmong(places, given, onlyMatrix(context, path, given, spec.matrix)),
-      );
+      const trips = tripsAmong(places, given, onlyMatrix(context, path, given, spec.matrix));
+      // External trips run both ways, whichever way they were listed.
+      if (purposes[purpose].kind === 'external') addTransposed(trips, trips.slice(), 1);
+      patterns.set(purpose, trips);
     });
   return {
     patterns,
     districts:
-      model.district_factors && (await problems.attempt(() => loadDistrictFactors(context, zones))),
+      model.district_factors &&
+      (await problems.attempt(() => loadDistrictFactors(context, districts))),
   };
 }

@@ -10,7 +10,7 @@ import { MILES_PER } from '../../core/units.js';
 import { chooseTrips } from '../../demand/choices/origins.js';
 import { type ChoicePlan, LENGTH_BINS, type PurposeTally } from '../../demand/choices/plan.js';
 import { settlePrices } from '../../demand/choices/prices.js';
-import { traceChoices } from '../../demand/choices/trace.js';
+import { faultyTerm, traceChoices } from '../../demand/choices/trace.js';
 import { type SegmentChoices, segmentPlan } from '../../demand/choices/utilities.js';
 import type { TripEnds } from '../../demand/generation.js';
 import type { Trace } from '../../report/summary.js';
@@ -21,10 +21,11 @@ import { NOTABLE_MISS, warnUndistributed } from '../run/fixed-shares.js';
 import type { ServiceLevels } from '../run/service-levels.js';
 import type { TransitModel } from '../run/transit.js';
 import { GRAVITY } from '../settings/choice-parameters.js';
+import { segmentNames } from '../settings/choice-structure.js';
 import { conditionsOf, segmentShares } from './conditions.js';
 import { ChoiceNames } from './names.js';
 import { Outlets } from './outlets.js';
-import { ChoiceTables, segmentNames, yardsticks } from './tables.js';
+import { ChoiceTables, yardsticks } from './tables.js';
 
 interface Chooser extends TripEnds {
   result: PurposeResult;
@@ -80,6 +81,10 @@ export class ChoiceModel {
       lots: outlets.lots,
       pairs: demand.travel.pairs,
       milesABin: MILES_PER[project.model.units],
+      districts:
+        project.observed.flows.length > 0
+          ? { of: project.districts!.of, count: project.districts!.index.ids.length }
+          : undefined,
     };
     chooseTrips(plan, sinks, this.threads).forEach((tally, p) =>
       this.count(choosers[p], tally, offered[p], demand, warn),
@@ -109,6 +114,36 @@ export class ChoiceModel {
         };
       }),
     );
+  }
+
+  /** A segment's utilities at the last loop's conditions, with every term that has a coefficient. */
+  estimable(
+    purpose: string,
+    segment: string,
+  ): { compiler: RowCompiler; choices: SegmentChoices; expression: (text: string) => Syntax } {
+    const compiler = this.compiler();
+    const tables = new ChoiceTables(
+      this.project.choices!.parameters,
+      this.names!,
+      compiler,
+      purpose,
+      segment,
+      true,
+    );
+    return { compiler, choices: tables.choices(), expression: (text) => tables.expression(text) };
+  }
+
+  private noValue(purpose: string, segment: string, origin: number): InputError {
+    const [compiler, { places, parameters }] = [this.compiler(), this.project];
+    const fault = faultyTerm(compiler, this.choicesOf(compiler, purpose, segment), origin);
+    const what = fault
+      ? `The term ${fault.term} of ${Object.keys(parameters.modes)[fault.alternative] ?? 'the destination'}, in`
+      : 'A utility of';
+    return new InputError({
+      message: `${what} ${purpose} for ${segment}, has no finite value from zone ${places[origin]} to ${fault ? places[fault.zone] : 'some other'}.`,
+      remedy:
+        'Look for a division by zero, the logarithm of zero, or a skim of a mode that has no path. Guard it with if() or `available`.',
+    });
   }
 
   private compiler(): RowCompiler {
@@ -252,12 +287,7 @@ export class ChoiceModel {
     const stranded = new Float64Array(attractions.length);
     bySegment.forEach((productions, s) => {
       const faulty = own.logsums[s].findIndex(Number.isNaN);
-      if (faulty >= 0)
-        throw new InputError({
-          message: `A utility of ${name} for ${segments[s]} has no finite value, from zone ${places[faulty]} to some other.`,
-          remedy:
-            'Look for a division by zero, the logarithm of zero, or a skim of a mode that has no path. Guard it with if() or `available`.',
-        });
+      if (faulty >= 0) throw this.noValue(name, segments[s], faulty);
       addScaled(
         stranded,
         productions.map((trips, zone) => (own.logsums[s][zone] === -Infinity ? trips : 0)),
@@ -276,6 +306,13 @@ export class ChoiceModel {
       tally[part] += sum(own[part]);
     addScaled(tally.lengths, marginOf(own.lengths, 2 * LENGTH_BINS, 'columns'), 1);
     tally.attracted.set(own.attracted);
+    const count = own.toDistricts.length / attractions.length;
+    own.toDistricts.forEach(
+      (trips, cell) =>
+        (tally.flows[
+          this.project.districts!.of[Math.floor(cell / count)] * count + (cell % count)
+        ] += trips),
+    );
     addScaled(travel.measured, own.measured, 1);
     addScaled(travel.miles, own.miles, 1);
 

@@ -10,16 +10,12 @@ import {
   turningPoint,
 } from '../../demand/choices/utilities.js';
 import { SHORTEST_MINUTES } from '../../demand/gravity.js';
-import { nestsAbove } from '../settings/choice-checks.js';
+import { type Coefficients, columnFor, termOwner } from '../settings/choice-structure.js';
 import { ALL, GRAVITY } from '../settings/choice-parameters.js';
 import type { Parameters } from '../settings/parameter-schema.js';
 import type { ParameterSet } from '../settings/parameters.js';
 import type { Path } from '../settings/settings.js';
 import type { ChoiceNames } from './names.js';
-
-export function segmentNames({ segments }: Parameters): string[] {
-  return Object.keys(segments).length > 0 ? Object.keys(segments) : [ALL];
-}
 
 /** Minutes from door to door by the first class, and its miles. */
 export function yardsticks({ classes }: Parameters): {
@@ -39,12 +35,14 @@ export class ChoiceTables {
   private readonly values: Parameters;
   private readonly row: Parameters['choices'][string];
 
+  /** For `estimating`, terms are kept though their coefficients are 0, and polynomials are not held. */
   constructor(
     private readonly parameters: ParameterSet,
     private readonly names: ChoiceNames,
     private readonly compiler: RowCompiler,
     private readonly purpose: string,
     private readonly segment: string,
+    private readonly estimating = false,
   ) {
     this.values = parameters.values;
     this.row = this.values.choices[purpose];
@@ -82,10 +80,16 @@ export class ChoiceTables {
     return new InputError(this.parameters.settings.problem(path, message, remedy));
   }
 
-  private coefficient(row: Partial<Record<string, number>> = {}): number | undefined {
-    const like = (this.values.segments[this.segment] as Parameters['segments'][string] | undefined)
-      ?.like;
-    return row[this.segment] ?? row[like ?? ALL] ?? row[ALL];
+  private coefficient(row: Coefficients = {}): number | undefined {
+    return row[columnFor(row, this.values, this.segment) ?? ''];
+  }
+
+  /** The part of a term that comes from its row of coefficients, if it is in use. */
+  private weighted(name: string, row: Coefficients = {}): Omit<Term, 'value'> | undefined {
+    const column = columnFor(row, this.values, this.segment);
+    return column && (row[column] || this.estimating)
+      ? { name, column, coefficient: row[column]! }
+      : undefined;
   }
 
   private nest(name: string | undefined, outer: number): NamedNest {
@@ -122,7 +126,7 @@ export class ChoiceTables {
       transit_walk: 'transit_walk.available',
       transit_drive: 'transit_drive.available',
       none: '1',
-    }[mode.travel];
+    }[mode.travel!];
     const path = ['modes', name, 'available'];
     const available = call(
       'and',
@@ -131,21 +135,24 @@ export class ChoiceTables {
     );
     if (this.compiler.constantOf(available) === 0) return { available, terms: [] };
     const terms = Object.entries(values.mode_terms).flatMap(([term, rows]): Term | [] => {
-      const owner = [name, ...nestsAbove(values, mode.nest)].find((own) =>
-        Object.hasOwn(rows, own),
-      );
-      const coefficient = this.coefficient(values.mode_coefficients[model]?.[term]);
-      return owner && coefficient
+      const [owner, own] = [
+        termOwner(values, term, name),
+        this.weighted(term, values.mode_coefficients[model]?.[term]),
+      ];
+      return owner && own
         ? {
-            name: term,
-            coefficient,
+            ...own,
             value: this.expression(rows[owner].value, ['mode_terms', term, owner, 'value']),
           }
         : [];
     });
+    const column = columnFor(values.mode_constants[model][name], values, this.segment);
     return {
       available,
-      terms: [{ name: 'constant', value: this.expression('1'), coefficient: constant }, ...terms],
+      terms: [
+        { name: 'constant', column, value: this.expression('1'), coefficient: constant },
+        ...terms,
+      ],
     };
   }
 
@@ -174,23 +181,20 @@ export class ChoiceTables {
   private destination(): Alternative {
     const { destination_terms, destination_coefficients } = this.values;
     const used = Object.entries(destination_terms).flatMap(([name, row]) => {
-      const coefficient = this.coefficient(
-        destination_coefficients[this.row.destination_model][name],
-      );
-      return coefficient ? { ...row, name, coefficient } : [];
+      const own = this.weighted(name, destination_coefficients[this.row.destination_model][name]);
+      return own ? { ...row, ...own } : [];
     });
-    const terms = used.map(({ name, value, power, coefficient }): Term => {
+    const terms = used.map(({ name, column, value, power, coefficient }): Term => {
       const polynomial = [1, 2, 3].map((own) =>
         used.reduce(
           (all, term) => all + (term.value === value && term.power === own ? term.coefficient : 0),
           0,
         ),
       );
-      const most = turningPoint(polynomial);
+      const most = this.estimating ? Infinity : turningPoint(polynomial);
       const base = most < Infinity ? `min(${value}, ${most})` : `(${value})`;
       return {
-        name,
-        coefficient,
+        ...{ name, column, coefficient },
         value: this.expression(!power ? value : power > 1 ? `${base} ^ ${power}` : base, [
           'destination_terms',
           name,

@@ -1,6 +1,6 @@
 /** A project's households: by either method, then with vehicles and segments, and the trips that they make. */
 import { numbersOf } from '../../../base/columns.js';
-import { InputError } from '../../../base/errors.js';
+import { InputError, type Place } from '../../../base/errors.js';
 import { type Column, findColumn, placeOf, type Table } from '../../../base/table.js';
 import { counted, listed, suggestion } from '../../../base/words.js';
 import { IdIndex } from '../../core/ids.js';
@@ -23,7 +23,7 @@ import type { Zones } from '../load/zones.js';
 import { loadDisaggregation } from './disaggregation.js';
 import { loadSurroundings, type TravelTimes } from './surroundings.js';
 import { loadSynthesis } from './synthesis.js';
-import { incomeLevels, usedBy, vehicleTerms, withSegments } from './traits.js';
+import { byVehicles, incomeLevels, usedBy, vehicleTerms, withSegments } from './traits.js';
 import { rateBands, rateTables } from './trip-rates.js';
 
 export interface Households {
@@ -36,6 +36,9 @@ export interface Households {
   trips: Map<string, Float64Array>;
   /** By segment, then by zone: the purpose's trips, or the households if it has no rates. */
   bySegment: (purpose: string) => Map<string, Float64Array>;
+  /** False where they are the sample's own. */
+  modelsVehicles: boolean;
+  byVehicles: (test: string, place: Place) => number[];
 }
 
 export type HouseholdModel = (times: TravelTimes, threads?: number) => Households;
@@ -178,6 +181,7 @@ export async function loadHouseholdModel(
   context: LoadContext,
   zones: Zones,
   network: Network<RoadLink>,
+  observed: { test: string }[],
 ): Promise<HouseholdModel> {
   const { model, settings, parameters, problems } = context;
   const { synthesis, disaggregation, vehicles } = model.households ?? {};
@@ -189,7 +193,8 @@ export async function loadHouseholdModel(
       'Keep one. In a scenario, an empty `synthesis:` removes it.',
     );
   const rates = rateTables(parameters);
-  const levels = [...incomeLevels(parameters.values), ...rateBands(rates, 'income')];
+  const tests = observed.map(({ test }) => test);
+  const levels = [...incomeLevels(parameters.values, tests), ...rateBands(rates, 'income')];
   const method = synthesis
     ? await bySynthesis(context, zones, (name) =>
         name === 'income' ? levels : rateBands(rates, name),
@@ -204,6 +209,7 @@ export async function loadHouseholdModel(
   const isModelled = vehicles === 'model' || !has('vehicles');
   const rated = [...rates.values()].flatMap(({ dimensions }) => dimensions.map(({ name }) => name));
   const formulas = [
+    ...tests,
     ...(isModelled ? Object.values(parameters.values.vehicle_terms).map(({ value }) => value) : []),
     ...Object.values(parameters.values.segments).map(({ test }) => test),
   ];
@@ -252,15 +258,16 @@ export async function loadHouseholdModel(
   return (times, threads) => {
     let { table } = (made ??= settled(threads));
     const measures = surroundings ? surroundings(times) : [];
-    if (isModelled) {
-      const columns = [
+    const data = {
+      ...zones.data,
+      columns: [
         ...zones.data.columns.filter(
           ({ name }) => !measures.some((measure) => measure.name === name),
         ),
         ...measures,
-      ];
-      table = withVehicles(table, vehicleTerms(context, table, { ...zones.data, columns }));
-    }
+      ],
+    };
+    if (isModelled) table = withVehicles(table, vehicleTerms(context, table, data));
     if (!has('segment')) table = withSegments(context, table);
     const trips = new Map(
       [...rates].map(([purpose, own]) => [purpose, tripsOf(context, purpose, own, table)]),
@@ -270,6 +277,8 @@ export async function loadHouseholdModel(
       table,
       measures,
       trips,
+      modelsVehicles: isModelled,
+      byVehicles: (test, place) => byVehicles(context, table, data, test, place),
       bySegment: (purpose) => bySegment(table, rates.get(purpose)),
     };
   };

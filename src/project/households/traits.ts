@@ -1,5 +1,5 @@
 /** Formulas over a kind of household and its zone: the vehicle model's terms, and the segments' tests. */
-import { InputError } from '../../../base/errors.js';
+import { InputError, type Place } from '../../../base/errors.js';
 import {
   type Column,
   columnOf,
@@ -10,6 +10,7 @@ import {
   textColumn,
 } from '../../../base/table.js';
 import { quoted } from '../../../base/words.js';
+import { dot } from '../../core/matrix.js';
 import {
   divided,
   type HouseholdTable,
@@ -17,10 +18,11 @@ import {
   type Traits,
   traitsOf,
 } from '../../households/table.js';
-import type { Term } from '../../households/vehicles.js';
+import { type Term, VEHICLES } from '../../households/vehicles.js';
 import type { StepContext } from '../load/context.js';
 import { Formula } from '../load/formula.js';
 import type { Parameters } from '../settings/parameter-schema.js';
+import { Settings } from '../settings/settings.js';
 
 const mentions = (text: string, name: string): boolean =>
   text
@@ -29,8 +31,12 @@ const mentions = (text: string, name: string): boolean =>
     .includes(name.toLowerCase());
 
 /** The incomes that the formulas compare with, at which income bands must therefore be divided. */
-export function incomeLevels({ vehicle_terms, segments }: Parameters): number[] {
+export function incomeLevels(
+  { vehicle_terms, segments }: Parameters,
+  others: string[] = [],
+): number[] {
   const texts = [
+    ...others,
     ...Object.values(vehicle_terms).map(({ value }) => value),
     ...Object.values(segments).map(({ test }) => test),
   ];
@@ -52,50 +58,83 @@ function valuesOf({ dimensions }: HouseholdTable, traits: Traits): Traits {
   return { ...traits, income: (low + high) / 2 };
 }
 
-/** A household's own `income` or `workers` hides its zone's. */
-export function vehicleTerms(
-  { parameters, lookups }: StepContext,
+/** Gives, by zone, a formula's value for households with some traits. Their own `income` or `workers` hides their zone's. */
+export function overHouseholds(
+  { lookups }: StepContext,
+  formula: Formula,
   table: HouseholdTable,
   zones: Table,
-): Term[] {
+): Term['values'] {
   const visible = zones.columns.filter(({ name }) => positionOf(table, name) < 0);
-  return Object.entries(parameters.values.vehicle_terms).map(([term, row]) => {
-    const formula = new Formula(row.value, parameters.settings, ['vehicle_terms', term, 'value']);
-    const used = table.dimensions
-      .map(({ name }) => name)
-      .filter((name) => mentions(row.value, name));
-    const known = new Map<string, Float64Array>();
-    const evaluate = (traits: Traits): Float64Array => {
-      const repeated = (name: string, value = traits[name]): Column =>
-        typeof value === 'number'
-          ? realColumn(name, new Float64Array(zones.rowCount).fill(value))
-          : textColumn(name, new Array<string>(zones.rowCount).fill(value));
-      const values = formula.numbers({
-        tables: [
-          {
-            name: 'zones',
-            table: { ...zones, columns: [...visible, ...used.map((name) => repeated(name))] },
-          },
-        ],
-        lookups,
-      });
-      const empty = values.findIndex((value) => !Number.isFinite(value));
-      if (empty < 0) return values;
-      throw new InputError({
-        ...placeOf(zones, empty),
-        message: `The vehicle model's ${term}, ${quoted(row.value)}, has no value here.`,
-        remedy: "Fill in the zone's columns.",
-      });
-    };
-    return {
-      coefficients: [0, row.vehicles_1, row.vehicles_2, row.vehicles_3, row.vehicles_4],
-      values(traits) {
-        const key = used.map((name) => traits[name]).join();
-        if (!known.has(key)) known.set(key, evaluate(valuesOf(table, traits)));
-        return known.get(key)!;
-      },
-    };
-  });
+  const used = table.dimensions
+    .map(({ name }) => name)
+    .filter((name) => mentions(formula.text, name));
+  const known = new Map<string, Float64Array>();
+  const evaluate = (traits: Traits): Float64Array => {
+    const repeated = (name: string, value = traits[name]): Column =>
+      typeof value === 'number'
+        ? realColumn(name, new Float64Array(zones.rowCount).fill(value))
+        : textColumn(name, new Array<string>(zones.rowCount).fill(value));
+    const values = formula.numbers({
+      tables: [
+        {
+          name: 'zones',
+          table: { ...zones, columns: [...visible, ...used.map((name) => repeated(name))] },
+        },
+      ],
+      lookups,
+    });
+    const empty = values.findIndex((value) => !Number.isFinite(value));
+    if (empty < 0) return values;
+    throw new InputError({
+      ...placeOf(zones, empty),
+      message: `The vehicle model's ${quoted(formula.text)} has no value here.`,
+      remedy: "Fill in the zone's columns.",
+    });
+  };
+  return (traits) => {
+    const key = used.map((name) => traits[name]).join();
+    if (!known.has(key)) known.set(key, evaluate(valuesOf(table, traits)));
+    return known.get(key)!;
+  };
+}
+
+export function vehicleTerms(context: StepContext, table: HouseholdTable, zones: Table): Term[] {
+  const { values, settings } = context.parameters;
+  return Object.entries(values.vehicle_terms).map(([term, row]) => ({
+    coefficients: [0, row.vehicles_1, row.vehicles_2, row.vehicles_3, row.vehicles_4],
+    values: overHouseholds(
+      context,
+      new Formula(row.value, settings, ['vehicle_terms', term, 'value']),
+      table,
+      zones,
+    ),
+  }));
+}
+
+/** By number of vehicles: the households that pass a test, which was written at `place`. */
+export function byVehicles(
+  context: StepContext,
+  table: HouseholdTable,
+  zones: Table,
+  test: string,
+  place: Place,
+): number[] {
+  const passes = overHouseholds(
+    context,
+    new Formula(test, new Settings([{ tree: {}, locate: () => place }]), []),
+    table,
+    zones,
+  );
+  const counts = VEHICLES.map(() => 0);
+  for (const cell of table.cells) {
+    const traits = traitsOf(table, cell);
+    counts[Math.min(Number(traits.vehicles), VEHICLES.at(-1)!)] += dot(
+      cell.households,
+      passes(traits),
+    );
+  }
+  return counts;
 }
 
 /** A household is in the first segment whose test it passes. */

@@ -15,10 +15,10 @@ import { encodeCsv } from '../../formats/csv.js';
 import { readDataset } from '../../formats/read.js';
 import { locateNodes } from '../../network/lines.js';
 import { MODEL_FORMAT, modelJsonSchema } from '../settings/model-schema.js';
+import { presetTables } from '../settings/parameter-tables.js';
 import { Draft, expressionFor } from './draft.js';
 import { candidates, type Field, hasAmounts, isUnique } from './guesses.js';
 import { guessLinks } from './links.js';
-import { presetTables } from './preset-tables.js';
 
 export interface InitOptions {
   zones: string;

@@ -104,12 +104,15 @@ function sideLinks(
   const grade = fields.numbers('grade', undefined, undefined, true);
   const gradeLength = fields.numbers('grade_length', (row) => length[row]);
   const counts = countsOf(context, fields, roads, facility);
+  const labels = ['station', 'screenline', 'segment', 'area'].map((field) => mapping.texts(field));
+  const benchmark = mapping.numbers('benchmark', { optional: true });
 
   return roads.map(({ row, id, from, to, line }, index) => {
     const all = periods.map((period) => period(row));
     const open = all.some((period) => period.open.includes(true))
       ? all.filter((period) => period.open.includes(true))
       : all;
+    const [station, screenline, segment, area] = labels.map((texts) => texts?.[row] ?? undefined);
     return {
       id,
       from: side === 'ab' ? from : to,
@@ -130,6 +133,11 @@ function sideLinks(
       grade: Math.max(grade[row], 0),
       gradeMiles: Number.isNaN(grade[row]) ? NaN : gradeLength[row] * miles,
       count: counts[index],
+      station: station === '0' ? undefined : station,
+      screenline,
+      segment,
+      area: mapping.has('area') ? (area ?? 'Other') : undefined,
+      benchmark: benchmark?.[row],
     };
   });
 }

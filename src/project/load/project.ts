@@ -4,6 +4,7 @@ import { InputError, type Problems } from '../../../base/errors.js';
 import { type Column, tableOf, textColumn } from '../../../base/table.js';
 import { quoted, suggestion } from '../../../base/words.js';
 import { type Layer, WGS84 } from '../../../geo/layer.js';
+import type { Observed } from '../../calibration/observed.js';
 import { IdIndex } from '../../core/ids.js';
 import type { Tiers } from '../../demand/tiers.js';
 import type { Query } from '../../highway/equilibrium.js';
@@ -15,21 +16,24 @@ import type { Adjustments } from '../choices/load.js';
 import type { ChoiceContext } from '../choices/names.js';
 import type { HouseholdModel } from '../households/model.js';
 import { zoneNumbers } from '../landuse/zone-columns.js';
+import { loadObserved } from '../observed/load.js';
+import { loadTravel } from '../observed/travel.js';
 import { correctedColumns, readAccepted } from '../review/accepted.js';
 import { MODEL_FORMAT, modelSchema, type ModelSettings } from '../settings/model-schema.js';
 import type { Parameters } from '../settings/parameter-schema.js';
-import { loadParameters } from '../settings/parameters.js';
 import { scenarioFiles, scenarioNames } from '../settings/scenarios.js';
-import { readYamlLayer, Settings } from '../settings/settings.js';
+import { readYamlLayer, Settings, type SettingsLayer, type Tree } from '../settings/settings.js';
 import type { Transit } from '../transit/load.js';
 import { settleAreaTypes } from './area-types.js';
 import type { LoadContext } from './context.js';
+import { type Districts, districtsOf } from './districts.js';
 import { type Externals, loadExternals } from './externals.js';
 import { Formula, strangeWords } from './formula.js';
 import { InputFiles } from './input-files.js';
 import { openMapping } from './mapping.js';
 import { loadSelections } from './movements.js';
 import { loadNetwork } from './network.js';
+import { loadOverridden, type Overridden } from './overrides.js';
 import { loadLookups } from './tables.js';
 import { coarseZones, tiersOf } from './tiers.js';
 import { type Generator, loadGenerator } from './trip-ends.js';
@@ -43,6 +47,11 @@ export interface Project {
   /** Says where each setting was written. */
   settings: Settings;
   parameters: Parameters;
+  /** The same as they were written, without defaults. */
+  parameterTree: Tree;
+  overrides: Overridden['overrides'];
+  observed: Observed;
+  districts?: Districts;
   files: InputFiles;
   zones: Zones;
   externals: Externals;
@@ -66,6 +75,11 @@ export interface Project {
   /** Accepted in review. The zones have their corrections already, but for the `uncorrected`. */
   changes: Change[];
   uncorrected: LeftOut;
+}
+
+/** Whether the scenario is for a later year than its zones' own. */
+export function isFuture({ model }: Pick<Project, 'model'>): boolean {
+  return model.year !== undefined && model.year !== model.land_use?.base_year;
 }
 
 function readSettings(files: InputFiles, scenario: string): Settings {
@@ -151,6 +165,8 @@ export interface LoadOptions {
   alsoLoad?: (context: LoadContext, zones: Zones) => Promise<void>;
   /** The zones' columns in a later year. */
   replacing?: Column[];
+  /** In place of any file of overrides. */
+  overrides?: SettingsLayer;
 }
 
 /** Reads everything that a scenario needs, recording every problem. Undefined if any is an error. */
@@ -158,16 +174,20 @@ export async function loadProject(
   folder: string,
   scenario: string,
   problems: Problems,
-  { alsoLoad, replacing }: LoadOptions = {},
+  { alsoLoad, replacing, overrides }: LoadOptions = {},
 ): Promise<Project | undefined> {
   const files = new InputFiles(folder, problems.warn);
-  const context = await problems.attempt(async (): Promise<LoadContext> => {
+  const context = await problems.attempt(async (): Promise<LoadContext & Overridden> => {
     const settings = readSettings(files, scenario);
     const model = settings.parse(modelSchema);
-    const parameters = await loadParameters(model.preset, settings, (path, file) =>
-      files.read(settings, path, { file }),
-    );
-    return { model, settings, parameters, files, problems, lookups: new Map() };
+    return {
+      model,
+      settings,
+      files,
+      problems,
+      lookups: new Map(),
+      ...(await loadOverridden(model, settings, files, problems, overrides)),
+    };
   });
   if (!context) return undefined;
   const { model } = context;
@@ -193,10 +213,19 @@ export async function loadProject(
   // Until the households are known, one trip for each serves to try the formulas.
   generate?.(new Map(rated.map((purpose) => [purpose, zoneNumbers(zones!.data, 'households')!])));
   const chooses = Object.keys(context.parameters.values.choices).length > 0;
+  const districts = sound ? districtsOf(zones) : undefined;
+  const travel = sound && (await loadTravel(context, districts?.index));
   const households =
-    sound && network && (model.households || rated.length > 0 || chooses)
+    travel &&
+    network &&
+    (travel.vehicles.length > 0 || model.households || rated.length > 0 || chooses)
       ? await problems.attempt(async () =>
-          (await import('../households/model.js')).loadHouseholdModel(context, zones, network),
+          (await import('../households/model.js')).loadHouseholdModel(
+            context,
+            zones,
+            network,
+            travel.vehicles,
+          ),
         )
       : undefined;
   const backdrop = await loadBackdrop(context);
@@ -212,7 +241,7 @@ export async function loadProject(
     ),
   );
   const { loadAdjustments, tryChoices } = await import('../choices/load.js');
-  const adjustments = await loadAdjustments(context, zones, places);
+  const adjustments = await loadAdjustments(context, places, districts);
   const choices = chooses && sound ? tryChoices(context, zones) : undefined;
   const compiled = compile(network);
   const selections = loadSelections(
@@ -225,7 +254,8 @@ export async function loadProject(
     (await problems.attempt(async () =>
       (await import('../transit/load.js')).loadTransit(context, zones, network, compiled),
     ));
-  if (!generate || !valuesOfTime || problems.errors.length > 0) return undefined;
+  const observed = travel && (await loadObserved(context, travel, network, transit));
+  if (!generate || !valuesOfTime || !observed || problems.errors.length > 0) return undefined;
   const name = model.name ?? basename(resolve(folder));
   return {
     name,
@@ -233,6 +263,12 @@ export async function loadProject(
     model,
     settings: context.settings,
     parameters: context.parameters.values,
+    ...{
+      parameterTree: context.parameters.settings.tree,
+      overrides: context.overrides,
+      observed,
+      districts,
+    },
     files,
     zones,
     externals,
@@ -241,7 +277,7 @@ export async function loadProject(
     selections,
     valuesOfTime,
     places,
-    tiers: tiersOf(zones, coarse!, externals),
+    tiers: tiersOf(zones, coarse!, externals, network),
     households,
     choices,
     adjustments,

@@ -5,6 +5,7 @@ import { isArea } from '../../../geo/measure.js';
 import { compareIds, IdIndex } from '../../core/ids.js';
 import { sum } from '../../core/matrix.js';
 import type { Tiers } from '../../demand/tiers.js';
+import type { Network } from '../../network/network.js';
 import { zoneNumbers } from '../landuse/zone-columns.js';
 import type { Externals } from './externals.js';
 import type { Zone, Zones } from './zones.js';
@@ -52,18 +53,24 @@ export function coarseZones({ list, data }: Zones): Zones {
 }
 
 /** `coarse` is the zones themselves where there are no tiers. */
-export function tiersOf(zones: Zones, coarse: Zones, { list: stations }: Externals): Tiers {
+export function tiersOf(
+  zones: Zones,
+  coarse: Zones,
+  { list: stations }: Externals,
+  { centroids }: Pick<Network, 'centroids'>,
+): Tiers {
   const index = new IdIndex(coarse.list.map(({ id }) => id));
   const centroidOf = Int32Array.from([
     ...zones.list.map(({ parent }, zone) => (parent === undefined ? zone : index.indexOf(parent))),
     ...stations.map((_, station) => coarse.list.length + station),
   ]);
-  const pointsOf = ({ list }: Zones): (Position | undefined)[] => [
-    ...list.map(({ centre }) => centre),
-    ...stations.map(() => undefined),
-  ];
+  // The roads' skims run between the centroid nodes, wherever their zones' middles are.
+  const nodes = centroids.map(
+    ({ node }, centroid) => node.point ?? coarse.list.at(centroid)?.centre,
+  );
+  const places = [...zones.list.map(({ centre }) => centre), ...nodes.slice(coarse.list.length)];
   return {
     ...{ centroidOf, centroidCount: coarse.list.length + stations.length },
-    points: coarse === zones ? undefined : { places: pointsOf(zones), centroids: pointsOf(coarse) },
+    points: coarse === zones ? undefined : { places, centroids: nodes },
   };
 }

@@ -100,7 +100,9 @@ export async function loadGenerator(
     } catch (error) {
       problems.absorb(error);
     }
-    return all.map((trips, zone) => (given.get(name)?.replaced[field].has(zone) ? 0 : trips));
+    return all.map((trips, zone) =>
+      given.get(name)?.replaced[field].has(zone) ? 0 : trips * (purpose.factor ?? 1),
+    );
   };
 
   const areasOf = (name: string, text: string, table: Table): Generated['areas'] => {

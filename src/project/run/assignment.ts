@@ -57,9 +57,11 @@ export class Assigner {
   /** By period: itself, or its slices. */
   private readonly slots: Slot[][];
 
+  /** It takes on the averaged flows of an `earlier` one. */
   constructor(
     private readonly project: Project,
     private readonly highway: Highway,
+    earlier?: Assigner,
   ) {
     const { periods, peak_spreading, peak_slices } = project.parameters;
     const slot = (name: string, roads: Roads): Slot => ({
@@ -79,6 +81,9 @@ export class Assigner {
       });
       return names.map((name) => slot(name, roads));
     });
+    earlier?.slots.forEach((own, p) =>
+      own.forEach(({ flows }, s) => (this.slots[p][s].flows = flows)),
+    );
   }
 
   /** By period, then by arc: minutes at the averaged flows. */

@@ -101,7 +101,7 @@ export class DemandModel {
         ...ends,
         produced,
         fromStations: sum(raw.given?.productions.subarray(zoneCount) ?? []),
-        tally: new Tally(places.length),
+        tally: new Tally(project),
       };
     });
     for (const table of vehicles.flat()) table.fill(0);

@@ -8,14 +8,10 @@ import { coarsened } from '../../demand/tiers.js';
 import { dailyShares, type PeriodShare } from '../../demand/time-of-day.js';
 import { zoneNumbers } from '../landuse/zone-columns.js';
 import type { Project } from '../load/project.js';
-import type { Parameters, Purpose } from '../settings/parameter-schema.js';
+import { countsPeople, type Parameters, type Purpose } from '../settings/parameter-schema.js';
 
 /** A balancing miss smaller than this is not worth a warning. */
 export const NOTABLE_MISS = 0.001;
-
-export function countsPeople({ kind }: Purpose): boolean {
-  return kind === 'home_based' || kind === 'non_home_based';
-}
 
 /** By period. */
 export function periodShares(

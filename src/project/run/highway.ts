@@ -95,6 +95,11 @@ export class Highway {
     return [...Array(c + 1).keys()].find(isSame)!;
   }
 
+  /** For when the classes' costs have been changed. */
+  forget(): void {
+    this.arcValues.clear();
+  }
+
   /** By arc, with no traffic but the preloads. */
   emptyTimes(period: number): Float64Array {
     return timesAt(

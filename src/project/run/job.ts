@@ -26,7 +26,7 @@ export interface Results {
   layers: [string, Layer][];
   /** By file name. */
   matrices?: Record<string, NamedMatrices>;
-  texts?: Record<string, string>;
+  texts?: Record<string, string | Buffer>;
   review?: Manifest['review'];
   summary: object;
   report: string;
@@ -49,16 +49,21 @@ export class Job {
     });
 
   async step<T>(name: string, action: () => T | Promise<T>): Promise<T> {
-    const { warnings } = this.problems;
     this.onProgress({ step: name, fraction: 0 });
     const start = performance.now();
     const result = await action();
     this.timings[name] =
       Math.round(1000 * (this.timings[name] ?? 0) + performance.now() - start) / 1000;
-    for (; this.told < warnings.length; this.told++) this.options.warn?.(warnings[this.told]);
+    this.tell();
     // Lets timers run between long computations.
     await new Promise(setImmediate);
     return result;
+  }
+
+  /** Passes on the warnings that have arisen since it last did. */
+  tell(): void {
+    const { warnings } = this.problems;
+    for (; this.told < warnings.length; this.told++) this.options.warn?.(warnings[this.told]);
   }
 
   /** The warnings so far, with paths from the project. */
@@ -80,6 +85,7 @@ export class Job {
       ...backdrop,
       ...(zones.unlocated ? [['unlocated_employers', zones.unlocated] as const] : []),
     ];
+    this.tell();
     this.options.onProgress?.({ step: 'Writing results', fraction: 0 });
     await replaceFolder(target, async (staging) => {
       for (const [name, layer] of all) await writeLayer(join(staging, `${name}.fgb`), layer);

@@ -1,17 +1,17 @@
 /** Households, demand and assignment: once, or with feedback until the roads' volumes settle. */
-import type { Problem, Warn } from '../../../base/errors.js';
+import { InputError, type Problem, type Warn } from '../../../base/errors.js';
 import { formatNumber } from '../../../base/words.js';
 import { addScaled, sum } from '../../core/matrix.js';
 import type { RunSummary } from '../../report/summary.js';
 import type { LoadedPeriod } from '../../transit/results.js';
 import type { ChoiceModel } from '../choices/model.js';
 import type { Households } from '../households/model.js';
-import type { Project } from '../load/project.js';
+import { isFuture, loadProject, type LoadOptions, type Project } from '../load/project.js';
 import { Assigner, type PeriodResult } from './assignment.js';
 import { DemandModel } from './demand.js';
 import type { Demand } from './demand-results.js';
 import { Highway } from './highway.js';
-import type { Job } from './job.js';
+import { Job, type RunOptions } from './job.js';
 import { ServiceLevels } from './service-levels.js';
 import type { TransitModel } from './transit.js';
 
@@ -35,8 +35,8 @@ export function volumeChange(before: Float64Array, after: Float64Array): number 
 }
 
 export class Loops {
-  readonly assigner: Assigner;
-  readonly feedback: RunSummary['feedback'] = [];
+  assigner: Assigner;
+  feedback: RunSummary['feedback'] = [];
   private readonly highway: Highway;
   private readonly demand: DemandModel;
 
@@ -63,7 +63,11 @@ export class Loops {
 
   /** The last loop's results, which are consistent with each other: its volumes are those of its trips. */
   async run(): Promise<Pass & { settled?: boolean }> {
-    const { project, job, feedback } = this;
+    const { project, job } = this;
+    // Parameters may have been changed since the last run.
+    this.highway.forget();
+    this.assigner = new Assigner(project, this.highway);
+    const feedback = (this.feedback = [] as Loops['feedback']);
     const { feedback: rule, assignment } = project.parameters;
     if (!rule)
       return this.pass(
@@ -115,6 +119,7 @@ export class Loops {
           message: `Feedback has not settled: in loop ${loop}, the last, link volumes changed by ${formatNumber(100 * change, 2)}%, where the tolerance is ${formatNumber(100 * rule.tolerance, 2)}%.`,
           remedy: 'Raise `feedback.loops`, set `feedback.step` to 1/n, or lower `assignment.gap`.',
         });
+      job.tell();
       return { ...pass, settled };
     }
   }
@@ -127,19 +132,11 @@ export class Loops {
     const { project, job, transit } = this;
     const { onProgress } = job;
     await job.step('Finding paths', () => levels.doorToDoor());
-    const times = {
-      car: () => levels.carTimes(),
-      transit: transit && (() => transit.weightedTimes(levels)),
-    };
     const households =
       project.households &&
-      (await job.step('Dividing households', () =>
-        project.households!(times, job.options.threads),
-      ));
-    const generated = project.generate(households?.trips ?? new Map<string, Float64Array>());
-    job.problems.throwIfAny();
+      (await job.step('Dividing households', () => this.householdsAt(levels)));
     const demand = await job.step('Distributing trips', () =>
-      this.demand.run(generated, households, levels, warn, onProgress),
+      this.demandAt(levels, households, warn),
     );
     const plans = transit && (await job.step('Choosing lots', () => transit.plan(levels, demand)));
     const periods: PeriodResult[] = [];
@@ -154,6 +151,39 @@ export class Loops {
     return { levels, households, demand, periods, loadTransit };
   }
 
+  householdsAt(levels: ServiceLevels): Households | undefined {
+    const { project, job, transit } = this;
+    return project.households?.(
+      { car: () => levels.carTimes(), transit: transit && (() => transit.weightedTimes(levels)) },
+      job.options.threads,
+    );
+  }
+
+  /** It writes over the last demand's tables. */
+  demandAt(levels: ServiceLevels, households?: Households, warn: Warn = () => undefined): Demand {
+    const generated = this.project.generate(households?.trips ?? new Map<string, Float64Array>());
+    this.job.problems.throwIfAny();
+    return this.demand.run(generated, households, levels, warn, this.job.onProgress);
+  }
+
+  /** One quick loop with the parameters as they now are, from the traffic of the last run. */
+  trial(households: Households | undefined, gap: number): PeriodResult[] {
+    const { project, highway, transit } = this;
+    highway.forget();
+    const assigner = new Assigner(project, highway, this.assigner);
+    const levels = new ServiceLevels(
+      project,
+      highway,
+      transit,
+      project.parameters.feedback && assigner.averagedTimes(),
+    );
+    const demand = this.demandAt(levels, households);
+    transit?.plan(levels, demand);
+    return demand.vehicles.map((_, p) =>
+      assigner.assign(p, demand, { gap, step: 0 }, () => undefined),
+    );
+  }
+
   /** What travel is like once these periods are assigned. */
   after(periods: PeriodResult[], riders?: Float64Array[]): ServiceLevels {
     return new ServiceLevels(
@@ -164,4 +194,26 @@ export class Loops {
       riders,
     );
   }
+}
+
+/** A scenario of the base year, ready to run without writing anything. */
+export async function openLoops(
+  folder: string,
+  options: RunOptions,
+  loading?: LoadOptions,
+): Promise<{ project: Project; job: Job; loops: Loops }> {
+  const job = new Job(options);
+  const project = await job.step('Reading inputs', () =>
+    loadProject(folder, options.scenario ?? 'base', job.problems, loading),
+  );
+  if (!project) throw new InputError(job.problems.errors);
+  if (isFuture(project))
+    throw new InputError(
+      project.settings.problem(
+        ['year'],
+        `The scenario ${project.scenario} is a forecast, so nothing observed can be held against it.`,
+        'Choose one of the base year.',
+      ),
+    );
+  return { project, job, loops: await Loops.of(project, job) };
 }

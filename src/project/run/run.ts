@@ -11,6 +11,9 @@ import { runReport } from '../../report/report.js';
 import type { RunSummary } from '../../report/summary.js';
 import { householdLayers, summariseHouseholds } from '../households/layers.js';
 import type { Project } from '../load/project.js';
+import { countedOn, countsLayer } from '../observed/count-results.js';
+import { Loaded } from '../observed/modelled.js';
+import { validate } from '../observed/validate.js';
 import { baseYearChanges, stampOf } from '../review/accepted.js';
 import { runsFolder } from '../run-folder.js';
 import { Job, requireReplaceable, type RunOptions } from './job.js';
@@ -18,7 +21,7 @@ import { forecastOf, projectInYear } from './land-use.js';
 import { linksLayer, loadedLinks, turnsLayer, zonesLayer } from './layers.js';
 import { Loops, type Pass } from './loops.js';
 import { prepare } from './scenario.js';
-import { summarise } from './summarise.js';
+import { reportedOf, summarise } from './summarise.js';
 import { travelLayers } from './travel-layers.js';
 
 function matricesOf(
@@ -122,19 +125,36 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
   const riders =
     loops.transit &&
     (await job.step('Loading transit', () => {
-      const loaded = pass.loadTransit!();
+      const carried = pass.loadTransit!();
       const felt =
         project.parameters.transit.crowding.weight > 0
-          ? loaded.map(({ loads }) => loads.riders)
+          ? carried.map(({ loads }) => loads.riders)
           : undefined;
-      return loops.transit!.output(loaded, loops.after(periods, felt), zones, problems.warn);
+      return loops.transit!.output(carried, loops.after(periods, felt), zones, problems.warn);
     }));
   const links = loadedLinks(project, selections, periods);
-  const { warnings, ...totals } = summarise(project, demand, periods, links, job.warnings(project));
+  const loaded = new Loaded(project, periods);
+  const counts = countedOn(project, loaded);
+  const { warnings, ...totals } = summarise(
+    project,
+    demand,
+    periods,
+    links,
+    counts,
+    job.warnings(project),
+  );
   const summary: RunSummary = {
     ...{ ...totals, feedback: loops.feedback, settled: pass.settled },
     household_types: households && summariseHouseholds(households),
     ...{ transit: riders?.summary, forecast: made?.summary, review: prepared.review, warnings },
+    overrides: project.overrides?.file,
+    validation: validate(
+      project,
+      pass,
+      loaded,
+      counts,
+      new Map(riders?.layers).get('transit_routes'),
+    ),
     trace: traced && loops.choices!.trace(...traced),
   };
   const layers: [string, Layer][] = [
@@ -145,6 +165,10 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
     ...(riders?.layers ?? []),
   ];
   if (project.model.outputs.junctions) layers.push(['turns', turnsLayer(project, periods)]);
+  if (counts.length > 0) layers.push(['counts', countsLayer(counts)]);
+  const { page, sheets } = runReport(
+    reportedOf(project, summary, links, counts, new Map(layers).get('desire_lines')!),
+  );
   await job.write(target, project, {
     kind: 'travel',
     layers: [...layers, ...(made?.layers() ?? [])],
@@ -155,11 +179,12 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
         project.model.outputs.transit_skims?.length !== 0 && { 'transit_skims.omx': riders.skims }),
     },
     summary,
-    report: runReport(
-      summary,
-      project.model.units,
-      links.filter((link) => link.count > 0),
-    ),
+    report: page,
+    texts: {
+      'report.xlsx': await (
+        await import('../../formats/excel.js')
+      ).encodeWorkbook(sheets, 'report.xlsx'),
+    },
   });
   return summary;
 }

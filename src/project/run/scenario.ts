@@ -6,7 +6,7 @@ import { controlsOf } from '../../landuse/forecast.js';
 import type { ReviewRecord } from '../../report/summary.js';
 import { revise, unmetRequests } from '../../review/revise.js';
 import type { LandUse } from '../landuse/inputs.js';
-import { loadProject, type Project } from '../load/project.js';
+import { isFuture, loadProject, type Project } from '../load/project.js';
 import { baseYearChanges, recordsOf } from '../review/accepted.js';
 
 export interface Prepared {
@@ -18,11 +18,6 @@ export interface Prepared {
   review?: ReviewRecord[];
   /** By period: the project whose roads are open at its start. */
   networks: Project[];
-}
-
-/** Whether the scenario is for a later year than its zones' own. */
-function isFuture({ model }: Pick<Project, 'model'>): boolean {
-  return model.year !== undefined && model.year !== model.land_use?.base_year;
 }
 
 async function networksByPeriod(

@@ -1,14 +1,16 @@
 import type { Problem } from '../../../base/errors.js';
-import { findColumn } from '../../../base/table.js';
+import { findColumn, type Table } from '../../../base/table.js';
 import { countFit } from '../../calibration/count-fit.js';
 import { type Matrix, sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
 import { LENGTH_BINS } from '../../demand/choices/plan.js';
+import type { Reported } from '../../report/comparisons.js';
 import type { RunSummary } from '../../report/summary.js';
-import type { Project } from '../load/project.js';
+import { isFuture, type Project } from '../load/project.js';
+import type { Counted } from '../observed/count-results.js';
+import { countsPeople } from '../settings/parameter-schema.js';
 import type { PeriodResult } from './assignment.js';
 import type { Demand } from './demand-results.js';
-import { countsPeople } from './fixed-shares.js';
 import { type LoadedLink, minutesOn } from './layers.js';
 
 export function summarise(
@@ -16,15 +18,14 @@ export function summarise(
   demand: Demand,
   periods: PeriodResult[],
   links: LoadedLink[],
+  counts: Counted[],
   warnings: Problem[],
-): Omit<RunSummary, 'feedback'> {
+): Omit<RunSummary, 'feedback' | 'validation'> {
   const { parameters, zones, network } = project;
   const total = (name: string): number => sum(findColumn(zones.data, name)!.values as Float64Array);
   const milesOn = (some: LoadedLink[]): number =>
     sum(some.map((link) => link.volume * link.length));
   const hoursOn = (some: LoadedLink[]): number => sum(some.map(minutesOn)) / 60;
-  const fitOn = (some: LoadedLink[]): RunSummary['counts'] =>
-    countFit(some.filter((link) => link.count > 0));
   const diagonal = (trips: Matrix): number =>
     sum(network.centroids.map((_, zone) => trips[zone * (network.centroids.length + 1)]));
 
@@ -103,10 +104,57 @@ export function summarise(
     facilities: Object.keys(parameters.facilities).flatMap((facility) => {
       const own = links.filter((link) => link.facility === facility);
       return own.length > 0
-        ? [{ facility, vmt: milesOn(own), vht: hoursOn(own), counts: fitOn(own) }]
+        ? [
+            {
+              facility,
+              vmt: milesOn(own),
+              vht: hoursOn(own),
+              counts: countFit(counts.filter(({ link }) => link.facility === facility)),
+            },
+          ]
         : [];
     }),
-    counts: fitOn(links),
+    counts: countFit(counts),
     warnings,
+  };
+}
+
+export function reportedOf(
+  project: Project,
+  summary: RunSummary,
+  links: LoadedLink[],
+  counts: Counted[],
+  desireLines: Table,
+): Reported {
+  const { model, parameters } = project;
+  return {
+    ...{
+      summary,
+      desireLines,
+      preset: model.preset,
+      units: model.units,
+      side: model.map.drive_on === 'left' ? -1 : 1,
+      isForecast: isFuture(project),
+    },
+    ...{
+      guidelines: parameters.guidelines,
+      rmseSource: Object.values(parameters.rmse_guidelines)[0].source,
+    },
+    ...{ gap: parameters.assignment.gap, tolerance: parameters.feedback?.tolerance },
+    roads: links
+      .filter(({ facility }) => facility !== 'connector')
+      .map(({ shape, volume, ratios }) => ({
+        shape,
+        amount: volume,
+        value: Math.max(...ratios.filter(Number.isFinite)),
+      })),
+    counts: counts.map(({ link, volume, count, half }) => ({
+      shape: link.shape,
+      amount: count,
+      value: volume / count,
+      volume,
+      count,
+      half,
+    })),
   };
 }

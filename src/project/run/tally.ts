@@ -3,7 +3,8 @@ import { addScaled, marginOf, type Matrix, sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
 import { LENGTH_BINS, MINUTES_A_BIN } from '../../demand/choices/plan.js';
 import type { Project } from '../load/project.js';
-import { classShares, countsPeople } from './fixed-shares.js';
+import { countsPeople } from '../settings/parameter-schema.js';
+import { classShares } from './fixed-shares.js';
 import type { Skims } from './highway.js';
 
 export class Tally {
@@ -21,8 +22,12 @@ export class Tally {
   /** By zone or station. */
   readonly attracted: Float64Array;
 
-  constructor(places: number) {
-    this.attracted = new Float64Array(places);
+  /** By pair of districts, where there are observed flows to compare them with. */
+  readonly flows: Float64Array;
+
+  constructor({ places, districts, observed }: Project) {
+    this.attracted = new Float64Array(places.length);
+    this.flows = new Float64Array(observed.flows.length > 0 ? districts!.index.ids.length ** 2 : 0);
   }
 }
 
@@ -48,7 +53,7 @@ export class Travel {
 
 /** Counts trips that go by fixed shares of the classes. */
 export function countTrips(
-  { parameters, places, zones, model }: Project,
+  { parameters, places, zones, model, districts }: Project,
   name: string,
   trips: Matrix,
   { time, distance }: Skims,
@@ -73,6 +78,8 @@ export function countTrips(
       tally.lengths[LENGTH_BINS + (Math.min(time[cell] / MINUTES_A_BIN, LENGTH_BINS - 1) | 0)] +=
         count;
       if (isResident && to < zoneCount) travel.pairs[from * zoneCount + to] += count;
+      if (tally.flows.length > 0 && from < zoneCount && to < zoneCount)
+        tally.flows[districts!.of[from] * districts!.index.ids.length + districts!.of[to]] += count;
     }
     tally.intrazonal += trips[from * (size + 1)];
     tally.measured += measured;

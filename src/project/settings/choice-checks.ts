@@ -1,22 +1,19 @@
 /** Whether the tables of the choice models refer only to what exists. */
 import type { Problem } from '../../../base/errors.js';
-import { quoted, suggestion } from '../../../base/words.js';
+import { listed, quoted, suggestion } from '../../../base/words.js';
+import { ExpressionError, parseExpression } from '../../core/expression/parse.js';
+import { requireKnownWords } from '../../core/expression/words.js';
 import { sum } from '../../core/matrix.js';
-import { ALL, GRAVITY } from './choice-parameters.js';
+import { ALL, GRAVITY, TRAVELS } from './choice-parameters.js';
+import {
+  chooserWords,
+  columnFor,
+  nestsAbove,
+  segmentNames,
+  withVariables,
+} from './choice-structure.js';
 import type { Parameters } from './parameter-schema.js';
 import type { Path, Settings } from './settings.js';
-
-/** The nests that hold a mode or a nest, innermost first. It stops short where they go round in a circle. */
-export function nestsAbove({ nests }: Parameters, nest: string | undefined): string[] {
-  const chain: string[] = [];
-  for (
-    ;
-    nest !== undefined && Object.hasOwn(nests, nest) && !chain.includes(nest);
-    nest = nests[nest].within
-  )
-    chain.push(nest);
-  return chain;
-}
 
 export function choiceProblems(parameters: Parameters, settings: Settings): Problem[] {
   const { choices, modes, nests, periods, segments, peak_markets, peak_slices, peak_spreading } =
@@ -59,7 +56,9 @@ export function choiceProblems(parameters: Parameters, settings: Settings): Prob
   for (const [name, mode] of Object.entries(modes)) {
     refer(['modes', name, 'nest'], mode.nest, keys(nests), 'nest');
     refer(['modes', name, 'class'], mode.class, keys(parameters.classes), 'class');
-    if ((mode.travel === 'road' || mode.travel === 'lot') !== (mode.class !== undefined))
+    if (!mode.travel && keys(choices).length > 0)
+      refuse(['modes', name], `${name} has no \`travel\`.`, suggestion('', TRAVELS));
+    else if ((mode.travel === 'road' || mode.travel === 'lot') !== (mode.class !== undefined))
       refuse(
         ['modes', name],
         `${name} travels by ${mode.travel}, and has ${mode.class ? 'a' : 'no'} class.`,
@@ -91,19 +90,56 @@ export function choiceProblems(parameters: Parameters, settings: Settings): Prob
     mode_constants: [keys(modes), 'mode'],
     destination_coefficients: [['logsum', ...keys(parameters.destination_terms)], 'term'],
   } as const;
+  const named = new Set<string>();
   const used = Object.values(choices).flatMap((row) => [row.mode_model, row.destination_model]);
   for (const [table, [known, what]] of Object.entries(rowsOf))
     for (const [model, rows] of Object.entries(parameters[table as keyof typeof rowsOf]))
       for (const [name, row] of Object.entries(rows)) {
-        refer([table, model, name], name, [...known], what);
-        for (const column of used.includes(model) ? keys(row) : [])
-          refer([table, model, name, column], column, columns, 'segment');
+        const [path, isUsed] = [[table, model, name], used.includes(model)];
+        refer(path, name, [...known], what);
+        const strange = keys(row).filter((column) => isUsed && !columns.includes(column));
+        for (const column of strange.filter((own) => !named.has(`${table} ${own}`)))
+          refer([...path, column], column, columns, 'segment');
+        for (const column of strange) named.add(`${table} ${column}`);
+        // Otherwise a cell that was cleared, or that reads n/a, would quietly take away a term or a mode.
+        const lacking = segmentNames(parameters).filter(
+          (segment) => !columnFor(row, parameters, segment),
+        );
+        if (
+          strange.length === 0 &&
+          lacking.length > (isUsed ? 0 : segmentNames(parameters).length - 1)
+        )
+          refuse(
+            path,
+            `${name} has no number in ${model} for ${listed(lacking)}.`,
+            `Give one under ${ALL}, if only 0; or remove the row.${table === 'mode_constants' ? " To keep a mode from a segment, use the mode's `available`." : ''}`,
+          );
       }
+  for (const [name, { value }] of Object.entries(parameters.variables))
+    try {
+      requireKnownWords(parseExpression(value), chooserWords(parameters));
+      withVariables(value, parameters, [name]);
+    } catch (error) {
+      if (!(error instanceof ExpressionError)) throw error;
+      if (!problems.some(({ message }) => message === error.message))
+        refuse(['variables', name, 'value'], error.message, error.remedy ?? 'Correct it.');
+    }
   for (const model of keys(parameters.mode_coefficients))
     refer(['mode_coefficients', model], model, keys(parameters.mode_constants), 'mode model');
   if (!peak_spreading) return problems;
   refer(['peak_spreading', 'period'], peak_spreading.period, keys(periods), 'period');
   const slices = keys(Object.values(peak_slices)[0] ?? {});
+  const misnamed = slices.find((slice) =>
+    keys(periods).some(
+      (period) => period !== peak_spreading.period && slice.startsWith(`${period}_`),
+    ),
+  );
+  if (misnamed)
+    refuse(
+      ['peak_spreading', 'period'],
+      `${peak_spreading.period} is to be spread, but the slice ${misnamed} is another period's.`,
+      'Give it `peak_slices` of its own.',
+    );
   for (const market of keys(peak_markets)) {
     const own = peak_slices[market] ?? {};
     if (

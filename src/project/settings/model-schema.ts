@@ -6,6 +6,7 @@ import {
   specialGeneratorsSchema,
 } from './household-schema.js';
 import { baseYearShape, landUseSchema } from './land-use-schema.js';
+import { calibrationSchema, observedSchema } from './observed-schema.js';
 import { expression, group, identifier, oneOrMore, word } from './schema-parts.js';
 import { codes, fileShape, filter, lookupsSchema, optional, tableShape } from './table-schema.js';
 import { transitSchema } from './transit-schema.js';
@@ -83,6 +84,11 @@ const links = group({
     grade_length: sided,
     count: sided.describe('Vehicles a day in one direction; empty or 0 for none'),
     two_way_count: optional.describe('Vehicles a day in both directions together'),
+    station: sided.describe("Its count's station"),
+    screenline: sided.describe('Empty or 0 for none'),
+    segment: sided.describe('For counts that are by segment'),
+    area: sided.describe('For totals of traffic; the default is the area type'),
+    benchmark: sided.describe("Another model's vehicles a day, to score beside this one's"),
   }).prefault({}),
   codes: group({
     facility: codes,
@@ -159,6 +165,9 @@ export const modelSchema = group({
     .optional()
     .describe('Each purpose with observed trips, whose pattern takes the place of its friction'),
   transit: transitSchema.optional(),
+  observed: observedSchema.prefault({}),
+  calibration: calibrationSchema.prefault({}),
+  overrides: z.string().optional().describe('A file of parameters, as `calibrate` writes'),
   lookups: lookupsSchema,
   outputs: group({
     select: z

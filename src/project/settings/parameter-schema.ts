@@ -30,6 +30,8 @@ export const TABLE_KEYS: Record<string, string[]> = {
   speeds: ['facility', 'area_type'],
   job_rates: ['use'],
   transit_modes: ['mode'],
+  guidelines: ['figure'],
+  rmse_guidelines: ['from_count'],
   ...HOUSEHOLD_TABLE_KEYS,
   ...CHOICE_TABLE_KEYS,
 };
@@ -72,6 +74,8 @@ export const parameterSchema = group({
       kind: z.enum(['home_based', 'non_home_based', 'commercial', 'external', 'through']),
       productions: expression,
       rates: z.string().optional(),
+      factor: positive.optional(),
+      counted: z.boolean().optional(),
       attractions: expression.optional(),
       balance_within: expression.optional(),
       starts_at: z.enum(['productions', 'attractions']).optional(),
@@ -117,11 +121,15 @@ export const parameterSchema = group({
       alpha: notNegative,
       beta: notNegative,
       lanes: positive,
+      speed_factor: positive.optional(),
+      capacity_factor: positive.optional(),
       takes_connectors: z.boolean(),
       rank: z.int().min(0).max(6),
       source,
     }),
   ),
+  guidelines: named(group({ value: notNegative, source })).default({}),
+  rmse_guidelines: numbered(group({ percent: positive, source })),
   area_types: named(
     group({ least_per_square_mile: notNegative, terminal_minutes: notNegative, source }),
   ),
@@ -130,3 +138,7 @@ export const parameterSchema = group({
 
 export type Parameters = z.output<typeof parameterSchema>;
 export type Purpose = Parameters['purposes'][string];
+
+export function countsPeople({ kind }: Purpose): boolean {
+  return kind === 'home_based' || kind === 'non_home_based';
+}

@@ -142,7 +142,11 @@ function crossCheck(parameters: Parameters, settings: Settings): Problem[] {
     ) {
       const message = `The class shares of ${name} sum to ${formatNumber(total, 3)}.`;
       problems.push(
-        settings.problem(['class_shares', name], message, 'Make them sum to 1 in `class_shares`.'),
+        settings.problem(
+          ['class_shares', name],
+          message,
+          `Make them sum to 1 in \`class_shares\`${shares.length === 0 && Object.keys(parameters.choices).length > 0 ? ', or give the purpose a row in `choices`' : ''}.`,
+        ),
       );
     }
     const usesRates = `${purpose.productions} ${purpose.attractions}`

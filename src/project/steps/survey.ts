@@ -1,6 +1,6 @@
 /** `survey`: cleans a travel survey's trips, and works out rates and what calibration will aim at. */
 import { InputError } from '../../../base/errors.js';
-import type { Table } from '../../../base/table.js';
+import { type Table, tableFromRows } from '../../../base/table.js';
 import { sum } from '../../core/matrix.js';
 import { bandOf } from '../../households/table.js';
 import {
@@ -12,14 +12,7 @@ import {
   RULES,
   type Tally,
 } from '../../survey/cleaning.js';
-import {
-  meanLength,
-  modeShares,
-  tableFromRows,
-  timeOfDay,
-  tripLengths,
-  weightOf,
-} from '../../survey/observed.js';
+import { meanLength, modeShares, timeOfDay, tripLengths, weightOf } from '../../survey/observed.js';
 import type { StepContext } from '../load/context.js';
 import { periodsByMinute } from '../survey/clock.js';
 import { loadSurvey, type Survey } from '../survey/diaries.js';

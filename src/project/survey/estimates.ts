@@ -1,11 +1,11 @@
 /** Production rates and attraction equations from a cleaned survey. */
 import { InputError } from '../../../base/errors.js';
-import type { Cell, Table } from '../../../base/table.js';
+import { type Cell, type Table, tableFromRows } from '../../../base/table.js';
 import { counted, formatNumber, listed, quoted, suggestion } from '../../../base/words.js';
 import { IdIndex } from '../../core/ids.js';
 import { sum } from '../../core/matrix.js';
 import { isInbound, type Purpose, PURPOSES } from '../../survey/cleaning.js';
-import { tableFromRows, type WeightedTrip, weightOf } from '../../survey/observed.js';
+import { type WeightedTrip, weightOf } from '../../survey/observed.js';
 import { smoothedRates } from '../../survey/rates.js';
 import { regression } from '../../survey/regression.js';
 import { rateTables } from '../households/trip-rates.js';

@@ -181,7 +181,7 @@ describe('nothing is lost', () => {
       parameters({ destination_terms: { same_zone: { value: 'ln(transit_walk.fare - 9)' } } }),
     );
     expect(await refusal(() => runProject(folder))).toMatch(
-      /A utility of home_work for low_income has no finite value/,
+      /The term same_zone of the destination, in home_work for low_income, has no finite value from zone 1 to 1/,
     );
   });
 });
@@ -266,6 +266,19 @@ describe('tables alone', () => {
 
   test.each([
     [{ modes: { walk: { nest: 'slow' } } }, /There is no nest "slow"/],
+    [
+      { mode_constants: { work: { drive_alone: { all: null } } } },
+      /drive_alone has no number in work/,
+    ],
+    [
+      { mode_coefficients: { work: { cost: { all: null } } } },
+      /cost has no number in work for low_income, medium_income\./,
+    ],
+    [
+      { variables: { parking: { value: '#NAME?' } } },
+      /^[^\n]*model.yaml, line[^\n]*cannot be read[^\n]*$/,
+    ],
+    [{ peak_spreading: { period: 'am' } }, /the slice pm_1530 is another period's/],
     [{ nests: { transit: { within: 'transit' } } }, /The nest transit is inside itself/],
     [
       { nests: { transit: { within: 'shared_ride' } } },
@@ -319,6 +332,17 @@ describe('feedback', () => {
       false,
       expect.stringMatching(/Feedback has not settled: in loop 2/),
     ]);
+  });
+
+  test("tells of its last loop's warnings, once", async () => {
+    const folder = valley(
+      (model) => Object.assign(model, { transit: undefined, district_factors: { file: 'k.csv' } }),
+      { 'k.csv': 'from,to,factor,trip_purpose\nwest,east,0,\nwest,west,0,' },
+    );
+    const told = [];
+    const { warnings } = await runProject(folder, { warn: ({ message }) => told.push(message) });
+    expect(told).toEqual(warnings.map(({ message }) => message));
+    expect(told.join()).toMatch(/"trip_purpose" was not used.*home_work trips have no destination/);
   });
 
   test('reaches vehicle availability', async () => {
@@ -408,4 +432,38 @@ test('desire lines sum the trips between districts', async () => {
     },
     { from: 'west', to: 'west', trips: within([0, 1, 4, 5]) },
   ]);
+});
+
+test('external trips follow a pattern that is listed either way', async () => {
+  const files = {
+    'nodes.csv': `${VALLEY['nodes.csv']}\n90,-0.01,0`,
+    'links.csv': `${VALLEY['links.csv']}\n20,90,11,major_arterial,0.7,40`,
+    'stations.csv': 'id,volume\n90,1000',
+    'seen.csv': 'origin,destination,trips\n1,90,5\n2,90,5\n90,3,5\n4,90,5',
+  };
+  const own = await once(
+    (model) =>
+      Object.assign(model, {
+        externals: { file: 'stations.csv', columns: { id: 'id', volume: 'volume' } },
+        trip_patterns: { external_car: { file: 'seen.csv' } },
+      }),
+    files,
+  );
+  expect([own.link(90, 11).volume, own.link(11, 90).volume]).toEqual([
+    expect.closeTo(500, 3),
+    expect.closeTo(500, 3),
+  ]);
+});
+
+test("a zone on an island has the middling zone's trips within itself", async () => {
+  const own = await once(
+    (model) =>
+      Object.assign(model, {
+        transit: undefined,
+        network: { ...model.network, allow_islands: true },
+      }),
+    { 'links.csv': VALLEY['links.csv'].replace(/\n9,.*/, '') },
+  );
+  // Zones 1 and 3 have half the mean of 2.2 and 4.2 miles, and zone 2 half of 2.2.
+  expect((await own.matrix('skims.omx', 'distance'))[15]).toBeCloseTo(1.6, 9);
 });

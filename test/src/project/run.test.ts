@@ -66,6 +66,7 @@ describe('one purpose, worked by hand', () => {
       'manifest.json',
       'person_trips.omx',
       'report.html',
+      'report.xlsx',
       'skims.omx',
       'summary.json',
       'travel.fgb',

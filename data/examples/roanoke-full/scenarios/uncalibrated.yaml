@@ -1,0 +1,2 @@
+# The preset as it comes.
+overrides: # removed

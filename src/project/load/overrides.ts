@@ -1,0 +1,68 @@
+/** A project's parameters, with its file of overrides laid over the settings that name it. */
+import { InputError, type Problems } from '../../../base/errors.js';
+import type { ModelSettings } from '../settings/model-schema.js';
+import { overridesSchema, startingDigest } from '../settings/overrides.js';
+import { loadParameters, type ParameterSet } from '../settings/parameters.js';
+import { readYamlLayer, Settings, type SettingsLayer } from '../settings/settings.js';
+import type { InputFiles } from './input-files.js';
+
+export interface Overridden {
+  parameters: ParameterSet;
+  /** The file, and the count stations that it was fitted to. */
+  overrides?: { file: string; fitted?: Set<string> };
+}
+
+/** `instead` takes the place of any file, and lies over everything. */
+export async function loadOverridden(
+  model: ModelSettings,
+  settings: Settings,
+  files: InputFiles,
+  problems: Problems,
+  instead?: SettingsLayer,
+): Promise<Overridden> {
+  const load = (layers: SettingsLayer[]): Promise<ParameterSet> =>
+    loadParameters(model.preset, new Settings(layers), (path, file) =>
+      files.read(settings, path, { file }),
+    );
+  if (instead ?? !model.overrides)
+    return { parameters: await load([...settings.layers, ...(instead ? [instead] : [])]) };
+  const file = files.resolve(settings, ['overrides'], model.overrides!);
+  const layer = readYamlLayer(file, files.bytes(file));
+  const { calibrated, parameters: changes } = new Settings([layer]).parse(overridesSchema);
+  if (calibrated && calibrated.preset !== model.preset)
+    throw new InputError(
+      settings.problem(
+        ['preset'],
+        `The overrides were calibrated for the preset ${calibrated.preset}, not ${model.preset}.`,
+        'Remove them with an empty `overrides:`, or calibrate again.',
+      ),
+    );
+  const parameters = await load(
+    settings.layers.toSpliced(
+      settings.layers.indexOf(settings.layerOf(['overrides'])) + 1,
+      0,
+      layer,
+    ),
+  );
+  const { layers } = parameters.settings;
+  const beneath = new Settings(
+    layers.slice(
+      0,
+      layers.findIndex((own) => own.locate([]).file === file),
+    ),
+  ).tree;
+  if (calibrated && calibrated.started_from !== startingDigest(changes, beneath))
+    problems.warn({
+      file,
+      message:
+        'Some parameters that this file replaces have been changed since it was written, and it hides those changes.',
+      remedy: 'Calibrate again, or make the changes in a scenario.',
+    });
+  return {
+    parameters,
+    overrides: {
+      file: files.shortName(file),
+      fitted: calibrated?.fitted_stations && new Set(calibrated.fitted_stations),
+    },
+  };
+}
