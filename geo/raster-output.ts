@@ -22,7 +22,10 @@ export function encodeRaster(
     writeArrayBuffer(
       cells.map((value) => (Number.isNaN(value) ? NO_DATA : value)),
       {
-        ...{ width, height, GDAL_NODATA: `${NO_DATA}`, GTRasterTypeGeoKey: 1 },
+        width,
+        height,
+        GDAL_NODATA: `${NO_DATA}`,
+        GTRasterTypeGeoKey: 1,
         ModelPixelScale: [(east - west) / width, (north - south) / height, 0],
         ModelTiepoint: [0, 0, 0, west, north, 0],
         ...(isDegrees(crs)

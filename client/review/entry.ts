@@ -29,25 +29,22 @@ export interface Entry {
 
 export function newEntry(kind: Kind, { years }: Facts, given: Partial<Entry> = {}): Entry {
   return {
-    ...{ kind, key: crypto.getRandomValues(new Uint32Array(4)).join('-') },
-    ...{
-      zone: '',
-      drawing: false,
-      outline: [],
-      name: '',
-      use: 'residential',
-      unit: 'dwellings',
-      closure: false,
-    },
+    kind,
+    key: crypto.getRandomValues(new Uint32Array(4)).join('-'),
+    zone: '',
+    drawing: false,
+    outline: [],
+    name: '',
+    use: 'residential',
+    unit: 'dwellings',
+    closure: false,
     year: `${kind === 'total' ? years.at(-1) : years[1]}`,
-    ...{
-      stage: 'proposed',
-      field: 'population',
-      activity: 'population',
-      amount: '',
-      note: '',
-      reason: '',
-    },
+    stage: 'proposed',
+    field: 'population',
+    activity: 'population',
+    amount: '',
+    note: '',
+    reason: '',
     ...given,
   };
 }

@@ -115,7 +115,10 @@ export const transitView: View = async (run, choices, column) => {
       : routes.toSorted((a, b) => b.boardings - a.boardings).slice(0, MOST_IN_LEGEND);
   const hasRiders = run.summary.transit!.boardings > 0;
   return {
-    ...{ layer: 'links', colours: [], labels: [], transit },
+    layer: 'links',
+    colours: [],
+    labels: [],
+    transit,
     legend: {
       title: chosen
         ? 'Route'

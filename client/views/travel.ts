@@ -78,14 +78,12 @@ async function districtTheme(run: RunInfo, column: ColumnLoader): Promise<Theme>
     geometry: { type: 'Point', coordinates: ends[0] },
   }));
   return {
-    ...{
-      layer: 'zones',
-      labels: [],
-      colours: districts.map(
-        (name) =>
-          `hsl(${(40 + HUE_STEP * names.indexOf(name)) % 360}, 38%, ${names.indexOf(name) % 2 ? 88 : 92}%)`,
-      ),
-    },
+    layer: 'zones',
+    labels: [],
+    colours: districts.map(
+      (name) =>
+        `hsl(${(40 + HUE_STEP * names.indexOf(name)) % 360}, 38%, ${names.indexOf(name) % 2 ? 88 : 92}%)`,
+    ),
     flows: [...features, ...circles],
     legend: {
       title: '',
@@ -125,7 +123,9 @@ async function zoneTheme(
   // Pale, so that the lines show on the busiest zones.
   const pale = (own: string): string => (own === NONE ? own : `${own}66`);
   return {
-    ...{ layer: 'zones', flows: features, colours: trips.map((count) => pale(colour(count))) },
+    layer: 'zones',
+    flows: features,
+    colours: trips.map((count) => pale(colour(count))),
     labels: trips.map((count) => (count >= 0.5 ? formatted(count, 0) : '')),
     legend: {
       title: `Trips a day to and from zone ${ids[zone]}`,

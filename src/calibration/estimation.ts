@@ -195,13 +195,11 @@ export function maximise(data: Observations, unknowns: Unknown[]): Estimates {
     search.outerProduct(sound, false),
   ];
   return {
-    ...{
-      values: search.values,
-      logLikelihood: search.at.value,
-      iterations,
-      doubts,
-      free: sound.length,
-    },
+    values: search.values,
+    logLikelihood: search.at.value,
+    iterations,
+    doubts,
+    free: sound.length,
     // Rounding can stop the search just short of the mark.
     converged: (promise ?? last) < 1e-3,
     variance(factors) {

@@ -173,8 +173,13 @@ export function demoFiles(demo: Demo): Map<string, Table | Layer> {
   ]);
   const places = census.map(
     ({ population: people, households, retail, service, office, industry }, i) => ({
-      ...{ centre: zones[i].centre, town: townOf(zones[i].centre), income: incomes[i] },
-      ...{ population: people, households, retail, jobs: retail + service + office + industry },
+      centre: zones[i].centre,
+      town: townOf(zones[i].centre),
+      income: incomes[i],
+      population: people,
+      households,
+      retail,
+      jobs: retail + service + office + industry,
     }),
   );
   const homes = populationOf(places, random);

@@ -243,13 +243,12 @@ export function transitFiles(demo: Demo, places: Place[]): Map<string, Table> {
       end_date: 20551231,
     }),
     'gtfs/routes.txt': table(routes, {
-      ...{
-        route_id: ({ id }) => id,
-        agency_id: () => 'AVT',
-        route_short_name: ({ id }) => id,
-        route_long_name: ({ name }) => name,
-      },
-      ...{ route_type: ({ kind }) => KINDS[kind].type, route_color: ({ colour }) => colour },
+      route_id: ({ id }) => id,
+      agency_id: () => 'AVT',
+      route_short_name: ({ id }) => id,
+      route_long_name: ({ name }) => name,
+      route_type: ({ kind }) => KINDS[kind].type,
+      route_color: ({ colour }) => colour,
     }),
     'gtfs/stops.txt': table(stops, {
       stop_id: (_, i) => i + 1,
@@ -299,26 +298,23 @@ export function transitFiles(demo: Demo, places: Place[]): Map<string, Table> {
       },
     ),
     'gtfs/fare_attributes.txt': table(Object.entries({ local: 1.5, express: 2.5 }), {
-      ...{
-        fare_id: ([id]) => id,
-        price: ([, price]) => price,
-        currency_type: () => 'USD',
-        payment_method: () => 0,
-        transfers: () => null,
-      },
+      fare_id: ([id]) => id,
+      price: ([, price]) => price,
+      currency_type: () => 'USD',
+      payment_method: () => 0,
+      transfers: () => null,
     }),
     'gtfs/fare_rules.txt': table(routes, {
       fare_id: ({ kind }) => KINDS[kind].fare,
       route_id: ({ id }) => id,
     }),
     'lots.csv': table(lots, {
-      ...{
-        id: (_, i) => i + 1,
-        name: (point) =>
-          `${names.get(point)!.endsWith('Station') ? names.get(point) : townOf(point)} lot`,
-        spaces: () => 600,
-      },
-      ...{ lon: (point) => located(point)[0], lat: (point) => located(point)[1] },
+      id: (_, i) => i + 1,
+      name: (point) =>
+        `${names.get(point)!.endsWith('Station') ? names.get(point) : townOf(point)} lot`,
+      spaces: () => 600,
+      lon: (point) => located(point)[0],
+      lat: (point) => located(point)[1],
     }),
     'transit_trips.csv': riders(demo, places, stops),
   };

@@ -193,15 +193,16 @@ export function assignTraffic(
       streams.map(({ pce, fixedCosts }, s) => pce * totalCost(result.volumes[s], fixedCosts)),
     );
     return {
-      ...{ method: result.method, flows: result.flows, times: result.times, gap: result.gap },
-      ...{
-        volumes,
-        iterations,
-        drift,
-        settled,
-        objective: areas + paid,
-        stranded: byClass(result.stranded),
-      },
+      method: result.method,
+      flows: result.flows,
+      times: result.times,
+      gap: result.gap,
+      volumes,
+      iterations,
+      drift,
+      settled,
+      objective: areas + paid,
+      stranded: byClass(result.stranded),
       state: { equilibrium: result, classes: streams },
       select: (query) =>
         streams.slice(1).reduce(

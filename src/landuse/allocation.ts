@@ -119,15 +119,16 @@ export function allocate({
     const due = local.filter(({ year }) => periodDue(years, year) === period);
     const ledgers = state.map((before, a): Ledger => {
       const ledger = {
-        ...{ start: before.end, accessibility: access[a], capacity: before.remaining },
-        ...{ remaining: before.remaining.slice(), carried: before.carried.slice() },
-        ...{
-          closed: zeros(),
-          local: zeros(),
-          allocated: zeros(),
-          end: zeros(),
-          unplaced: new Float64Array(members.length),
-        },
+        start: before.end,
+        accessibility: access[a],
+        capacity: before.remaining,
+        remaining: before.remaining.slice(),
+        carried: before.carried.slice(),
+        closed: zeros(),
+        local: zeros(),
+        allocated: zeros(),
+        end: zeros(),
+        unplaced: new Float64Array(members.length),
       };
       for (const { zone, amounts } of due) {
         if (amounts[a] > 0) ledger.carried[zone] += amounts[a];

@@ -78,11 +78,9 @@ function trips(run: Reported): Section {
     parts: [
       markup`<p>Home-based and non-home-based purposes count people, who make ${fixed(summary.trips.produced / summary.households, 2)} trips a household; the others count vehicles. Productions ÷ attractions is before balancing.</p>`,
       Sheet.of('Trips', purposesOf(run), {
-        ...{
-          Purpose: PURPOSE,
-          Produced: [({ produced }) => produced],
-          Distributed: [({ distributed }) => distributed],
-        },
+        Purpose: PURPOSE,
+        Produced: [({ produced }) => produced],
+        Distributed: [({ distributed }) => distributed],
         'A household': [(row) => (isPeople(row) ? row.produced / summary.households : null), 2],
         'Productions ÷ attractions': [(row) => (isPeople(row) ? row.balance_ratio : null), 2],
         Guideline: [
@@ -129,7 +127,7 @@ function lengths(run: Reported): Section {
     parts: [
       markup`<p>Lengths are by car, and minutes door to door, ${summary.feedback.length > 1 ? 'in traffic' : 'at free flow'}.</p>`,
       Sheet.of<Purpose>('Lengths', purposesOf(run), {
-        ...{ Purpose: PURPOSE },
+        Purpose: PURPOSE,
         [`Mean ${units}`]: [({ mean_miles }) => mean_miles / MILES_PER[units], 1],
         'Mean minutes': [({ mean_minutes }) => mean_minutes, 1],
         'Within a zone, %': [(row) => percent(row.intrazonal / row.produced), 1],
@@ -138,11 +136,9 @@ function lengths(run: Reported): Section {
         ? markup`<p>Where there are bins, both means are from their middles, and the last takes in all longer trips. The coincidence ratio is the overlap of the two distributions.</p>`
         : unobserved(run, 'trip lengths'),
       Sheet.of('Lengths observed', observed, {
-        ...{
-          Purpose: PURPOSE,
-          Measure: [({ measure }) => unitOf(measure)],
-          'Model mean': [({ model }) => model, 2],
-        },
+        Purpose: PURPOSE,
+        Measure: [({ measure }) => unitOf(measure)],
+        'Model mean': [({ model }) => model, 2],
         ...amountFields<Pair>(
           (row) => row,
           () => within(run, 'mean_length'),
@@ -267,11 +263,9 @@ function timeOfDay(run: Reported): Section {
     parts: [
       markup`<p>${fixed(vehicles.assigned)} vehicle trips were assigned, ${fixed(vehicles.intrazonal)} stayed within a zone and ${fixed(vehicles.unassigned)} had no path.</p>`,
       Sheet.of('Periods', periods, {
-        ...{
-          Period: [({ label }) => label],
-          'Vehicle trips': [(row) => row.vehicle_trips],
-          'Share, %': [(row) => percent(row.vehicle_trips / vehicles.total), 1],
-        },
+        Period: [({ label }) => label],
+        'Vehicle trips': [(row) => row.vehicle_trips],
+        'Share, %': [(row) => percent(row.vehicle_trips / vehicles.total), 1],
         [`Vehicle ${units}`]: [({ vmt }) => vmt / MILES_PER[units]],
       } as Record<string, Field<(typeof periods)[number]>>),
       Sheet.of(

@@ -53,7 +53,7 @@ function traffic(run: Reported): Section {
         rows[0],
       ],
       {
-        ...{ [title(part)]: name },
+        [title(part)]: name,
         [distance]: [({ vmt }) => scaled(vmt).model],
         'Share, %': [({ vmt }) => percent(vmt.model / rows[0].vmt.model), 1],
         'Vehicle hours': [({ hours }) => hours.model],
@@ -154,12 +154,10 @@ function counts(run: Reported): Section {
         ? markup`<p>A screenline's totals are of its counted links, in both directions.</p>`
         : unobserved(run, 'screenlines'),
       Sheet.of('Screenlines', screenlines, {
-        ...{
-          Screenline: [({ name }) => name],
-          Counts: [({ links }) => links],
-          'Uncounted links': [({ uncounted }) => uncounted],
-          Model: [({ model }) => model],
-        },
+        Screenline: [({ name }) => name],
+        Counts: [({ links }) => links],
+        'Uncounted links': [({ uncounted }) => uncounted],
+        Model: [({ model }) => model],
         ...amountFields<Pair>(
           (row) => row,
           () => within(run, 'screenline'),
@@ -200,12 +198,10 @@ function transit(run: Reported): Section {
         'Boardings by route',
         rows.filter(({ route }) => route !== undefined).sort((a, b) => b.model - a.model),
         {
-          ...{
-            Route: [({ route }) => route],
-            Name: [({ name, route }) => (name === route ? null : name)],
-            Mode: [({ mode }) => title(mode!)],
-            Boardings: [({ model }) => model],
-          },
+          Route: [({ route }) => route],
+          Name: [({ name, route }) => (name === route ? null : name)],
+          Mode: [({ mode }) => title(mode!)],
+          Boardings: [({ model }) => model],
           ...amountFields<Pair>(
             (row) => row,
             () => within(run, 'route_boardings'),

@@ -150,18 +150,14 @@ export function forecastReport(summary: ForecastRunSummary): string {
 export function runReport(run: Reported): { page: string; sheets: [name: string, Table][] } {
   const { summary, units } = run;
   const headlines = Object.entries({
-    ...{
-      Population: summary.population,
-      Households: summary.households,
-      Jobs: summary.jobs,
-      'Person trips': summary.trips.produced,
-      'Vehicle trips': summary.vehicle_trips.total,
-    },
-    ...{
-      [`Vehicle ${units}`]: summary.vmt / MILES_PER[units],
-      'Vehicle hours': summary.vht,
-      'Hours of delay': summary.delay,
-    },
+    Population: summary.population,
+    Households: summary.households,
+    Jobs: summary.jobs,
+    'Person trips': summary.trips.produced,
+    'Vehicle trips': summary.vehicle_trips.total,
+    [`Vehicle ${units}`]: summary.vmt / MILES_PER[units],
+    'Vehicle hours': summary.vht,
+    'Hours of delay': summary.delay,
   });
   const opening = markup`<p>Scenario ${summary.scenario}, an average weekday${summary.year ? ` in ${summary.year}` : ''}. ${formatNumber(summary.zones)} zones, ${summary.stations} external stations and ${formatNumber(summary.links)} links.
 The parameters are the preset ${run.preset}'s, with the project's own${summary.overrides ? ` and those of ${summary.overrides}` : ''}. The tables are also in report.xlsx.</p>

@@ -40,33 +40,34 @@ function layOut(
   const each = (sizes: Record<string, number>): Record<string, number> =>
     Object.fromEntries(Object.entries(sizes).map(([name, size]) => [name, take(size)]));
   const common = each({
-    ...{ firstEdge: 4 * nodes + 4, firstTriangle: 4 * nodes + 4, edgeHead: 2 * slots },
-    ...{
-      triangles: 4 * hierarchy.firstTriangle[nodes],
-      arcSlot: 4 * tails.length,
-      destinations: 4 * origins.length,
-    },
-    ...{
-      basic: 8 * slots,
-      perfect: 8 * slots,
-      via: 8 * slots,
-      slotValues: 8 * slots,
-      steps: 16 * slots,
-    },
-    ...{ firstUp: 4 * nodes + 4, sweep: 8 * nodes + 8, counts: 8, needed: nodes },
+    firstEdge: 4 * nodes + 4,
+    firstTriangle: 4 * nodes + 4,
+    edgeHead: 2 * slots,
+    triangles: 4 * hierarchy.firstTriangle[nodes],
+    arcSlot: 4 * tails.length,
+    destinations: 4 * origins.length,
+    basic: 8 * slots,
+    perfect: 8 * slots,
+    via: 8 * slots,
+    slotValues: 8 * slots,
+    steps: 16 * slots,
+    firstUp: 4 * nodes + 4,
+    sweep: 8 * nodes + 8,
+    counts: 8,
+    needed: nodes,
   });
   const labels = 8 * LANES * nodes;
   const own = Array.from({ length: threads }, () =>
     each({
-      ...{
-        upLabels: labels,
-        labels,
-        carried: labels,
-        totals: labels,
-        marks: nodes / 8 + 8,
-        visited: 4 * nodes,
-      },
-      ...{ origins: 4 * LANES, rows: 8 * LANES * origins.length, stranded: 8 * LANES },
+      upLabels: labels,
+      labels,
+      carried: labels,
+      totals: labels,
+      marks: nodes / 8 + 8,
+      visited: 4 * nodes,
+      origins: 4 * LANES,
+      rows: 8 * LANES * origins.length,
+      stranded: 8 * LANES,
     }),
   );
   const byStep = own.map(() => Array.from({ length: TABLES_AT_ONCE }, () => take(8 * slots)));

@@ -133,7 +133,9 @@ export function chain(first: Paths, second: Paths, joining: Joining, effort: Eff
     return legs;
   };
   return {
-    ...{ rows, columns, split },
+    rows,
+    columns,
+    split,
     skims: () => joined().skims,
     via: () => joined().via,
     load(trips, loads) {

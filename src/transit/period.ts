@@ -79,7 +79,9 @@ export class PeriodTransit {
       const felt = (k: number): number =>
         1 + crowding.weight * (riders![service.firstCall[line] + k] / places) ** crowding.power;
       return {
-        ...{ line, dwell: run.dwell, ride: rideMinutes(own, run, delays) },
+        line,
+        dwell: run.dwell,
+        ride: rideMinutes(own, run, delays),
         frequency: run.vehicles / (spans[period][1] - spans[period][0]),
         crowding: riders && run.ride.map((_, k) => felt(k)),
       };

@@ -117,7 +117,10 @@ export function serviceOf(all: Line[], rules: TransferRule[] = []): Service {
   const firstCall = [0];
   for (const { calls } of lines) firstCall.push(firstCall.at(-1)! + calls.length);
   return {
-    ...{ stops, lines, indexOf, firstCall },
+    stops,
+    lines,
+    indexOf,
+    firstCall,
     rules: rules.filter(({ from, to }) => indexOf.has(from) && indexOf.has(to)),
   };
 }

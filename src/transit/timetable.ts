@@ -90,7 +90,10 @@ export function linesOf(trips: Trip[], periods: Span[]): Timetabled {
     const points = calls.map(({ stop }) => stop.point);
     const pieces = piecesOf(own, points);
     const line: Line = {
-      ...{ route, direction, calls, circular: false },
+      route,
+      direction,
+      calls,
+      circular: false,
       segments: (pieces ?? points.slice(1).map((point, k) => [points[k], point])).map(segmentAlong),
       runs: means.map(
         (run) => run && { ...run, clear: quickest.ride, delayFactor: run.ride.map(() => 1) },

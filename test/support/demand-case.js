@@ -72,20 +72,15 @@ export async function demandCase(load, folder, scenario = 'base') {
           ]),
         );
       sets[set] = {
-        ...{
-          minutes: matrix(set, 'drive_alone', 'time'),
-          miles: matrix(set, 'drive_alone', 'distance'),
-        },
-        ...{
-          lotMinutes: matrix(set, 'lot.shared_3', 'time'),
-          lotMiles: matrix(set, 'lot.shared_3', 'distance'),
-        },
-        ...{
-          toLot: column(`${set}_lot_minutes`),
-          toLotMiles: column(`${set}_lot_miles`),
-          near: column(`${set}_walk_share`),
-        },
-        ...{ bus: transitBy('transit_walk'), park: transitBy('transit_drive') },
+        minutes: matrix(set, 'drive_alone', 'time'),
+        miles: matrix(set, 'drive_alone', 'distance'),
+        lotMinutes: matrix(set, 'lot.shared_3', 'time'),
+        lotMiles: matrix(set, 'lot.shared_3', 'distance'),
+        toLot: column(`${set}_lot_minutes`),
+        toLotMiles: column(`${set}_lot_miles`),
+        near: column(`${set}_walk_share`),
+        bus: transitBy('transit_walk'),
+        park: transitBy('transit_drive'),
       };
     }
     const [onFoot, all, school] = [
@@ -107,14 +102,12 @@ export async function demandCase(load, folder, scenario = 'base') {
     const [noCar, oneCar] = [column('vehicles_0_share'), column('vehicles_1_share')];
     const zones = project.zones.list.map(({ squareMiles, terminalTime }, z) => ({
       ...Object.fromEntries(named.map(([key, values]) => [key, values[z]])),
-      ...{
-        area: squareMiles,
-        terminal: terminalTime,
-        all: all[z],
-        school: school[z],
-        noCar: 100 * noCar[z],
-        oneCar: 100 * oneCar[z],
-      },
+      area: squareMiles,
+      terminal: terminalTime,
+      all: all[z],
+      school: school[z],
+      noCar: 100 * noCar[z],
+      oneCar: 100 * oneCar[z],
       reach: all.reduce(
         (total, count, to) =>
           total +

@@ -47,7 +47,10 @@ export async function reviewed(folder = growingVillage()) {
       return { ...item, version: item.version + 1 };
     };
     return {
-      ...{ id, token, desk, submit },
+      id,
+      token,
+      desk,
+      submit,
       path: `/api/review/jurisdictions/${id}`,
       accept: async (proposal) =>
         desk.decide(STAFF, await submit(proposal), { status: 'accepted', reason: '' }),

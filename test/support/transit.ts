@@ -95,15 +95,13 @@ export async function ride(feed, trips = 'A,B,120', options = {}, files = {}) {
     result.access,
   ].map(rowsOf);
   return {
-    ...{
-      result,
-      routes,
-      segments,
-      stops,
-      access,
-      summary: result.summary,
-      warnings: warnings.join('\n'),
-    },
+    result,
+    routes,
+    segments,
+    stops,
+    access,
+    summary: result.summary,
+    warnings: warnings.join('\n'),
     boardings: Object.fromEntries(
       routes.map((route) => [route.route_id, +route.boardings.toFixed(9)]),
     ),

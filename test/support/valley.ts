@@ -43,26 +43,26 @@ export const VALLEY = {
 /** The valley on a preset, after `edit` has changed its model and `files` have replaced its own. */
 export function valley(edit?, files = {}, preset = 'trpc') {
   const model = {
-    ...{ format: 1, units: 'miles', preset },
+    format: 1,
+    units: 'miles',
+    preset,
     zones: {
       file: 'zones.geojson',
       join: { file: 'data.csv', key: 'TAZ' },
       columns: {
-        ...{
-          id: 'TAZ',
-          area: 1,
-          households: 'HH',
-          population: 'POP',
-          jobs: 'EMP',
-          income: 'INCOME',
-          district: 'SIDE',
-        },
-        ...{
-          school_enrollment: 'SCHOOL',
-          college_enrollment: 'COLLEGE',
-          group_quarters_students: 'HALLS',
-        },
-        ...{ parking_daily: 'PARK', parking_hourly: 'PARK / 4', terminal_time: 1.5 },
+        id: 'TAZ',
+        area: 1,
+        households: 'HH',
+        population: 'POP',
+        jobs: 'EMP',
+        income: 'INCOME',
+        district: 'SIDE',
+        school_enrollment: 'SCHOOL',
+        college_enrollment: 'COLLEGE',
+        group_quarters_students: 'HALLS',
+        parking_daily: 'PARK',
+        parking_hourly: 'PARK / 4',
+        terminal_time: 1.5,
       },
     },
     network: {

@@ -231,13 +231,11 @@ export function chooseTrips(plan: ChoicePlan, sinks: Sinks, threads: number): Pu
   const chunks = Math.ceil(zones / BATCH);
   const byZone = (): Float64Array => sharedZeros(zones);
   const tallies = plan.purposes.map(({ segments }): PurposeTally => ({
-    ...{
-      attracted: byZone(),
-      intrazonal: byZone(),
-      measured: byZone(),
-      miles: byZone(),
-      minutes: byZone(),
-    },
+    attracted: byZone(),
+    intrazonal: byZone(),
+    measured: byZone(),
+    miles: byZone(),
+    minutes: byZone(),
     logsums: segments.map(() => byZone().fill(-Infinity)),
     modes: segments.map(() => sharedZeros(zones * plan.modeCount)),
     toDistricts: sharedZeros(zones * (sinks.districts?.count ?? 0)),
@@ -245,12 +243,10 @@ export function chooseTrips(plan: ChoicePlan, sinks: Sinks, threads: number): Pu
   }));
   const tables = [...new Set(sinks.feeds.map(({ table }) => table))];
   const data: Work = {
-    ...{
-      ...sinks,
-      plan,
-      tallies,
-      lockOf: sinks.feeds.map(({ table }) => 1 + tables.indexOf(table)),
-    },
+    ...sinks,
+    plan,
+    tallies,
+    lockOf: sinks.feeds.map(({ table }) => 1 + tables.indexOf(table)),
     locks: new Int32Array(new SharedArrayBuffer(4 * (1 + tables.length))),
   };
   const isSmall =

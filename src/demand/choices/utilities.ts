@@ -74,7 +74,9 @@ export function segmentPlan(
     pruned(member, (mode) => modes[mode] !== undefined),
   );
   return {
-    ...{ productions, modes, logsumWeight: choices.logsumWeight },
+    productions,
+    modes,
+    logsumWeight: choices.logsumWeight,
     tree: withModes ? { scale: 1, members } : undefined,
     destination: utilityOf(compiler, choices.destination),
   };

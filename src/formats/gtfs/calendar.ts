@@ -45,7 +45,10 @@ export class Calendar {
     const [starts, ends] = ['start_date', 'end_date'].map((name) => weeks.days(name));
     const flags = WEEKDAYS.map((name) => weeks.numbers(name, [0, 1], weeks.rows, true));
     this.regular = [...weeks.keyed('service_id')].map(([service, row]) => ({
-      ...{ row, service, start: starts[row], end: ends[row] },
+      row,
+      service,
+      start: starts[row],
+      end: ends[row],
       days: new Set(WEEKDAYS.filter((_, day) => flags[day][row] === 1)),
     }));
     const [services, types] = [

@@ -81,11 +81,9 @@ export function readFares(files: FeedFiles): FareFinder {
     const [price, dearest] = [Math.min, Math.max].map((pick) => known.reduce((a, b) => pick(a, b)));
     const { fare } = own.find((offer) => prices[offer.fare] === price)!;
     return {
-      ...{
-        system: `${files.path} ${agencies[fare] ?? agency}`,
-        price,
-        transfers: transfers[fare] !== 0,
-      },
+      system: `${files.path} ${agencies[fare] ?? agency}`,
+      price,
+      transfers: transfers[fare] !== 0,
       // A ride with no rule pays the route's highest fare.
       extra:
         dearest > price

@@ -130,12 +130,10 @@ function readRoutes(
       return [
         id,
         {
-          ...{
-            id,
-            mode,
-            name: [...new Set(names)].filter(Boolean).join(' ') || null,
-            place: sheet.place(row),
-          },
+          id,
+          mode,
+          name: [...new Set(names)].filter(Boolean).join(' ') || null,
+          place: sheet.place(row),
           colour: colour ? `#${colour.toLowerCase()}` : null,
           fare: fares[r] ?? options.usualFare(mode),
         },
@@ -208,8 +206,13 @@ export function readFeed(files: FeedFiles, options: FeedOptions): Feed {
   const rules = readTransfers(files, stops);
   files.problems.throwIfAny();
   const trips = running.map(({ row, calls, arrivals, departures, starts }) => ({
-    ...{ calls, arrivals, departures, starts, route: routes.get(routeIds[row])! },
-    ...{ direction: directions[row] || 0, shape: shapes.get(shapeIds[row]!) },
+    calls,
+    arrivals,
+    departures,
+    starts,
+    route: routes.get(routeIds[row])!,
+    direction: directions[row] || 0,
+    shape: shapes.get(shapeIds[row]!),
   }));
   return { day, routeIds: [...routeRows.keys()], trips, rules };
 }

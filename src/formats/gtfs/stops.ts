@@ -24,7 +24,9 @@ export function readStops(files: FeedFiles): FeedStops {
       return [
         id,
         {
-          ...{ id, name: names[row] ?? names[parent], point: [x[placed], y[placed]] },
+          id,
+          name: names[row] ?? names[parent],
+          point: [x[placed], y[placed]],
           station: stations.get(parents[row] ?? id),
           fareZone: zones[row] ?? zones[parent] ?? undefined,
         },

@@ -271,14 +271,12 @@ export async function calibrateProject(
     });
   problems.warnings.forEach((warning) => warn?.(warning));
   const summary: CalibrationSummary = {
-    ...{
-      scenario,
-      file,
-      in_use: named === resolve(file),
-      rounds,
-      targets,
-      counts: countRows(project, fitted, before, after),
-    },
+    scenario,
+    file,
+    in_use: named === resolve(file),
+    rounds,
+    targets,
+    counts: countRows(project, fitted, before, after),
     changes: changes.map(({ path, before: from, after: to }) => ({
       parameter: path.join('.'),
       before: from,

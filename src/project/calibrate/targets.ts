@@ -69,20 +69,16 @@ export class Targets {
           ? 'it has no households'
           : undefined;
       return group.shares.map((observed, count): Target => ({
-        ...{
-          key: `${group.segment}: ${count}${count === group.shares.length - 1 ? '+' : ''} vehicles`,
-          stage: 'vehicles',
-          unit: 'share',
-          observed,
-          model: model[count] ?? 0,
-        },
-        ...{
-          isMet: isClose(observed, model[count]),
-          cannot,
-          weight: 1,
-          breadth: 1,
-          dials: cannot || count === 0 ? [] : this.vehicleDials(group, count),
-        },
+        key: `${group.segment}: ${count}${count === group.shares.length - 1 ? '+' : ''} vehicles`,
+        stage: 'vehicles',
+        unit: 'share',
+        observed,
+        model: model[count] ?? 0,
+        isMet: isClose(observed, model[count]),
+        cannot,
+        weight: 1,
+        breadth: 1,
+        dials: cannot || count === 0 ? [] : this.vehicleDials(group, count),
         step: logRatio(observed, model[count]) - logRatio(group.shares[0], model[0]),
       }));
     });
@@ -215,23 +211,17 @@ export class Targets {
             : undefined;
       const isLive = live.has(name) && !cannot;
       return {
-        ...{
-          key: keyOf(name),
-          stage: 'modes',
-          unit: 'share',
-          observed,
-          model: whole.get(name)!,
-          cannot,
-          weight: sum(Object.values(trips)),
-        },
-        ...{
-          breadth: models.length * (segment ? 1 : 1000),
-          isMet: !isLive || isClose(wanted([name]), live.get(name)!),
-        },
-        ...{
-          step: isLive ? stepOf(name) - stepOf(base!) : 0,
-          dials: cells && isLive && name !== base ? dialsOf(name) : [],
-        },
+        key: keyOf(name),
+        stage: 'modes',
+        unit: 'share',
+        observed,
+        model: whole.get(name)!,
+        cannot,
+        weight: sum(Object.values(trips)),
+        breadth: models.length * (segment ? 1 : 1000),
+        isMet: !isLive || isClose(wanted([name]), live.get(name)!),
+        step: isLive ? stepOf(name) - stepOf(base!) : 0,
+        dials: cells && isLive && name !== base ? dialsOf(name) : [],
       };
     });
   }
@@ -274,20 +264,16 @@ export class Targets {
       spreads[group.measure];
     const targets: Target[] = [
       {
-        ...{
-          key: `${group.purpose}: mean ${group.measure}`,
-          stage: 'lengths',
-          unit: group.measure,
-          observed: observedMean,
-          model: mean,
-          cannot,
-          weight,
-          breadth: results.length,
-        },
-        ...{
-          isMet: Boolean(cannot) || Math.abs(mean / observedMean - 1) < CLOSE[group.measure],
-          step: miss / spreads[models.length > 0 ? 'distance' : 'minutes'],
-        },
+        key: `${group.purpose}: mean ${group.measure}`,
+        stage: 'lengths',
+        unit: group.measure,
+        observed: observedMean,
+        model: mean,
+        cannot,
+        weight,
+        breadth: results.length,
+        isMet: Boolean(cannot) || Math.abs(mean / observedMean - 1) < CLOSE[group.measure],
+        step: miss / spreads[models.length > 0 ? 'distance' : 'minutes'],
         dials:
           !cells || cannot
             ? []
@@ -326,17 +312,16 @@ export class Targets {
     const cannot =
       models.length === 0 ? 'it has no term named same_zone, as gravity has none' : undefined;
     return {
-      ...{
-        key: `${group.purpose}: ${what}`,
-        stage: 'lengths',
-        unit: 'share',
-        observed,
-        model,
-        cannot,
-        weight: 1,
-        breadth: group.purposes.length,
-      },
-      ...{ isMet: Boolean(cannot) || isClose(observed, model), step: oddsStep(observed, model) },
+      key: `${group.purpose}: ${what}`,
+      stage: 'lengths',
+      unit: 'share',
+      observed,
+      model,
+      cannot,
+      weight: 1,
+      breadth: group.purposes.length,
+      isMet: Boolean(cannot) || isClose(observed, model),
+      step: oddsStep(observed, model),
       dials: models.flatMap(
         (own) =>
           this.cells?.dial(

@@ -65,7 +65,8 @@ export class ChoiceModel {
       conditionsOf(project, demand.purposes, households, levels, this.transit),
     );
     const choosers = [...ends].map(([result, own]): Chooser => ({
-      ...{ result, ...own },
+      result,
+      ...own,
       bySegment: segmentShares(project, households, result).map((shares) =>
         shares.map((share, zone) => share * own.productions[zone]),
       ),
@@ -222,10 +223,8 @@ export class ChoiceModel {
             withModes,
           ),
         ),
-        ...{
-          miles: compiler.rowOf(tables.expression(miles)),
-          minutes: compiler.rowOf(tables.expression(minutes)),
-        },
+        miles: compiler.rowOf(tables.expression(miles)),
+        minutes: compiler.rowOf(tables.expression(minutes)),
       };
     });
     return {

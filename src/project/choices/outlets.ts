@@ -38,7 +38,8 @@ export class Outlets {
           walk: sharedZeros(count ** 2),
           ...(lots > 0 && { fromLots: legs(), toLots: legs() }),
         },
-        ...{ driveTo: legs(), driveFrom: legs() },
+        driveTo: legs(),
+        driveFrom: legs(),
       }));
     const [modes, centroids] = [Object.values(parameters.modes), tiers.centroidOf.slice(0, count)];
     purposes.forEach(({ name, purpose }, p) => {

@@ -105,7 +105,8 @@ export class ChoiceTables {
         `It must be above 0, and at most the ${outer} of the nest that holds it.`,
       );
     return {
-      ...{ name: name ?? '', scale },
+      name: name ?? '',
+      scale,
       members: [
         ...Object.values(modes).flatMap((mode, index) => (mode.nest === name ? index : [])),
         ...Object.keys(nests).flatMap((inner) =>
@@ -194,7 +195,9 @@ export class ChoiceTables {
       const most = this.estimating ? Infinity : turningPoint(polynomial);
       const base = most < Infinity ? `min(${value}, ${most})` : `(${value})`;
       return {
-        ...{ name, column, coefficient },
+        name,
+        column,
+        coefficient,
         value: this.expression(!power ? value : power > 1 ? `${base} ^ ${power}` : base, [
           'destination_terms',
           name,

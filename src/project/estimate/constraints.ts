@@ -67,10 +67,8 @@ export function unknownsOf(
   };
   const unknowns = coefficients.map((own): Unknown => ({
     start: own.kind === 'scale' ? own.given : +(own.name === 'size'),
-    ...{
-      bounds: BOUNDS[own.kind],
-      tie: isHeld(own) ? { constant: own.given, parts: [] } : undefined,
-    },
+    bounds: BOUNDS[own.kind],
+    tie: isHeld(own) ? { constant: own.given, parts: [] } : undefined,
   }));
   const ones = new Float64Array(names.length).fill(1);
   const lines = Object.entries(constraints).map(([name, text]) => {

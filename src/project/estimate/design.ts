@@ -115,15 +115,14 @@ export class Design {
           ),
         }));
     return {
-      ...{
-        weights: Float64Array.from(weights),
-        chosen: flags(this.chosen),
-        available: flags(this.available),
-      },
+      weights: Float64Array.from(weights),
+      chosen: flags(this.chosen),
+      available: flags(this.available),
       tree: {
         members: [...members, ...[...this.chosen.keys()].filter((j) => !leaves.includes(j))],
       },
-      ...{ terms: featuresOf('term', 'constant'), biases: featuresOf('bias') },
+      terms: featuresOf('term', 'constant'),
+      biases: featuresOf('bias'),
       size:
         this.size === undefined
           ? undefined

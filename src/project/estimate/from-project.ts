@@ -42,7 +42,8 @@ function fillModes(design: Design, { compiler, choices }: Utilities, trips: Trip
     { available, terms }: Alternative,
     m: number,
   ): { m: number; open: number; terms: [Float64Array, number][] } => ({
-    ...{ m, open: compiler.rowOf(available) },
+    m,
+    open: compiler.rowOf(available),
     terms: terms.map(({ name, column, value }, t) => [
       design.values(
         t === 0

@@ -223,7 +223,9 @@ export async function loadDisaggregation(
     workers: workers ?? population.map((people) => people * given.workers_per_person),
   });
   const input = {
-    ...{ households, population, county },
+    households,
+    population,
+    county,
     ages: ids.map((_, zone) =>
       hasAges(zone)
         ? ages.map((values) => values![zone])

@@ -138,7 +138,9 @@ export async function loadSynthesis(
         message: `Some area's sample has no household for ${listed(borrowed)}, so those of other areas were drawn on.`,
       });
     const fit = fitReport({
-      ...{ groups, totals, tolerance: TOLERANCE },
+      groups,
+      totals,
+      tolerance: TOLERANCE,
       otherwise: 'no mix of whole households from the sample meets it and the other controls',
       resultOf(group, control) {
         const [amounts, results] = [

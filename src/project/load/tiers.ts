@@ -35,11 +35,9 @@ export function coarseZones({ list, data }: Zones): Zones {
     );
     return {
       ...members[Math.max(0, weights.indexOf(Math.max(...weights)))],
-      ...{
-        id: index.ids[z],
-        centre: middleOf(members, weights),
-        squareMiles: sum(members.map(({ squareMiles }) => squareMiles)),
-      },
+      id: index.ids[z],
+      centre: middleOf(members, weights),
+      squareMiles: sum(members.map(({ squareMiles }) => squareMiles)),
       shape: coordinates.length > 0 ? { type: 'MultiPolygon', coordinates } : null,
     };
   });
@@ -70,7 +68,8 @@ export function tiersOf(
   );
   const places = [...zones.list.map(({ centre }) => centre), ...nodes.slice(coarse.list.length)];
   return {
-    ...{ centroidOf, centroidCount: coarse.list.length + stations.length },
+    centroidOf,
+    centroidCount: coarse.list.length + stations.length,
     points: coarse === zones ? undefined : { places, centroids: nodes },
   };
 }

@@ -21,11 +21,9 @@ export interface Counted extends Count {
 
 export function countedOn({ observed, overrides }: Project, loaded: Loaded): Counted[] {
   return observed.counts.map((own) => ({
-    ...{
-      ...own,
-      volume: loaded.volumeAt(own),
-      link: own.parts.reduce((best, part) => (part[1] > best[1] ? part : best))[0],
-    },
+    ...own,
+    volume: loaded.volumeAt(own),
+    link: own.parts.reduce((best, part) => (part[1] > best[1] ? part : best))[0],
     half: overrides?.fitted && (overrides.fitted.has(own.station) ? 'fitted' : 'held_out'),
   }));
 }
@@ -33,11 +31,9 @@ export function countedOn({ observed, overrides }: Project, loaded: Loaded): Cou
 function groupOf(name: string, counts: Counted[]): CountGroup {
   const others = counts.map((own) => ({ count: own.count, volume: benchmarkAt(own) }));
   return {
-    ...{
-      name,
-      ...countFit(counts),
-      geh_under_5: counts.filter((own) => geh(own) < 5).length / (counts.length || 1),
-    },
+    name,
+    ...countFit(counts),
+    geh_under_5: counts.filter((own) => geh(own) < 5).length / (counts.length || 1),
     benchmark:
       others.length > 0 && others.every(({ volume }) => volume >= 0) ? countFit(others) : undefined,
   };
@@ -90,12 +86,12 @@ export function countsLayer(counts: Counted[]): Layer {
   const cells: Record<string, (own: Counted) => Cell> = {
     name: ({ link }) => link.name,
     facility: ({ link }) => link.facility,
-    ...{ count: ({ count }) => count, volume: ({ volume }) => volume, geh },
-    ...{
-      screenline: ({ screenlines }) => screenlines.join(', ') || null,
-      half: ({ half }) => half ?? null,
-      doubt: ({ doubt }) => doubt ?? null,
-    },
+    count: ({ count }) => count,
+    volume: ({ volume }) => volume,
+    geh,
+    screenline: ({ screenlines }) => screenlines.join(', ') || null,
+    half: ({ half }) => half ?? null,
+    doubt: ({ doubt }) => doubt ?? null,
   };
   const ids = {
     station: ({ station }: Counted) => station,

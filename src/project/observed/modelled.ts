@@ -63,7 +63,8 @@ export function lengthsOf(
       results.map(({ tally }) => (measure === 'distance' ? tally.miles / miles : tally.minutes)),
     ) / (sum(results.map(({ tally }) => tally.measured)) || 1);
   return {
-    ...{ shares, mean: mean === undefined ? binnedMean(bins, shares) : exact },
+    shares,
+    mean: mean === undefined ? binnedMean(bins, shares) : exact,
     observedMean:
       mean ??
       binnedMean(

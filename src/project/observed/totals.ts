@@ -63,20 +63,14 @@ export function loadTraffic(context: LoadContext, links: RoadLink[]): Promise<Tr
         (values?: Float64Array): number => sum(rows.map((row) => values?.[row] ?? NaN)),
       ];
       return {
-        ...{
-          area: areas![first] ?? undefined,
-          facility: roads?.[first] ?? undefined,
-          vehicle: vehicles?.[first] ?? undefined,
-        },
-        ...{
-          facilities: groups.facility.get(roads?.[first] ?? ''),
-          classes: groups.vehicle.get(vehicles?.[first] ?? ''),
-        },
-        ...{
-          vmt: total(distance) * MILES_PER[context.model.units],
-          hours: total(hours),
-          delay: total(delay),
-        },
+        area: areas![first] ?? undefined,
+        facility: roads?.[first] ?? undefined,
+        vehicle: vehicles?.[first] ?? undefined,
+        facilities: groups.facility.get(roads?.[first] ?? ''),
+        classes: groups.vehicle.get(vehicles?.[first] ?? ''),
+        vmt: total(distance) * MILES_PER[context.model.units],
+        hours: total(hours),
+        delay: total(delay),
       };
     });
   });
@@ -98,7 +92,8 @@ export function loadBoardings(
     const modes = mapping.coded('mode', Object.keys(context.parameters.values.transit_modes));
     const keys = mapping.rows.map((row) => (ids[row] ? `route ${ids[row]}` : (modes?.[row] ?? '')));
     return [...grouped(mapping.rows, keys).values()].map(([first, ...others]) => ({
-      ...{ route: ids[first], mode: ids[first] ? undefined : (modes?.[first] ?? undefined) },
+      route: ids[first],
+      mode: ids[first] ? undefined : (modes?.[first] ?? undefined),
       boardings: sum([first, ...others].map((row) => amounts[row])),
     }));
   });

@@ -37,14 +37,13 @@ function flowRows(
     }))
       .filter(({ count, cell, from }) => seen[from] > 0 && count + group.trips[cell] > 0)
       .map(({ count, cell, from }) => ({
-        ...{
-          purpose: group.purpose,
-          from: ids[from],
-          to: ids[cell % ids.length],
-          trips: count,
-          observed_trips: group.trips[cell],
-        },
-        ...{ model: count / (made[from] || 1), observed: group.trips[cell] / seen[from] },
+        purpose: group.purpose,
+        from: ids[from],
+        to: ids[cell % ids.length],
+        trips: count,
+        observed_trips: group.trips[cell],
+        model: count / (made[from] || 1),
+        observed: group.trips[cell] / seen[from],
       }));
   });
 }
@@ -137,7 +136,8 @@ function boardingRows({ boardings }: Observed, routes?: Layer): Validation['boar
     parts: Validation['boardings'],
     mode?: string,
   ): Validation['boardings'][number] => ({
-    ...{ mode, model: sum(parts.map(({ model }) => model)) },
+    mode,
+    model: sum(parts.map(({ model }) => model)),
     observed:
       stated(undefined, mode) ??
       (parts.length > 0 && parts.every(({ observed }) => observed !== undefined)
@@ -207,7 +207,10 @@ export function validate(
     lengths: observed.lengths.map((own) => {
       const { shares, mean, observedMean } = lengthsOf(project, resultsOf(demand, own), own);
       return {
-        ...{ purpose: own.purpose, measure: own.measure, model: mean, observed: observedMean },
+        purpose: own.purpose,
+        measure: own.measure,
+        model: mean,
+        observed: observedMean,
         coincidence:
           own.bins.length > 0
             ? coincidence(
@@ -228,14 +231,10 @@ export function validate(
       model: intrazonalShare(resultsOf(demand, own)),
       observed: own.share,
     })),
-    ...{
-      flows: flowRows(project, observed, demand),
-      periods: periodRows(project, observed, demand),
-    },
-    ...{
-      traffic: trafficRows(project, observed, loaded),
-      boardings: boardingRows(observed, routes),
-    },
+    flows: flowRows(project, observed, demand),
+    periods: periodRows(project, observed, demand),
+    traffic: trafficRows(project, observed, loaded),
+    boardings: boardingRows(observed, routes),
     ...countStatistics({ ...project, observed }, observed === NOTHING ? [] : counts),
   };
 }

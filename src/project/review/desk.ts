@@ -33,7 +33,13 @@ export interface Imported {
 export function shownItem(item: Item & { doubts?: string[] }): object {
   const { id, review, version, status, proposed, amended, reason, decided, doubts } = item;
   return {
-    ...{ id, review, version, status, reason, decided, doubts },
+    id,
+    review,
+    version,
+    status,
+    reason,
+    decided,
+    doubts,
     proposal: proposed.proposal,
     description: describe(proposed),
     zones: zonesOf(amended ?? proposed),

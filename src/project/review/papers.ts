@@ -34,7 +34,11 @@ export async function packetOf(own: Case): Promise<string> {
   const [names, facilities] = ['name', 'facility'].map((name) => textsOf(findColumn(links, name)!));
   const { basis } = frozen.snapshot;
   return packetPage({
-    ...{ round, review, draft, effects, now: after },
+    round,
+    review,
+    draft,
+    effects,
+    now: after,
     items: doubtedItems(own),
     region: frozen.run.summary().name,
     years: basis.outlook.years,

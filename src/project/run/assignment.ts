@@ -133,15 +133,13 @@ export class Assigner {
       const { capacities, preloads } = slot.roads.curves;
       const { volumes, times, iterations, stranded } = result;
       return {
-        ...{
-          volumes,
-          times,
-          iterations,
-          stranded,
-          gap: result.gap,
-          method: result.method,
-          weights: totalOf(volumes),
-        },
+        volumes,
+        times,
+        iterations,
+        stranded,
+        gap: result.gap,
+        method: result.method,
+        weights: totalOf(volumes),
         ratios: result.flows.map((flow, arc) =>
           capacities[arc] < Infinity ? (flow + preloads[arc]) / capacities[arc] : NaN,
         ),
@@ -154,16 +152,12 @@ export class Assigner {
     const byClass = (part: 'volumes' | 'stranded'): Float64Array[] =>
       results[0][part].map((_, c) => totalOf(results.map((own) => own[part][c])));
     return {
-      ...{
-        volumes: byClass('volumes'),
-        stranded: byClass('stranded'),
-        times: meanTimes(results),
-        method: results[0].method,
-      },
-      ...{
-        gap: Math.max(...results.map((own) => own.gap)),
-        iterations: sum(results.map((own) => own.iterations)),
-      },
+      volumes: byClass('volumes'),
+      stranded: byClass('stranded'),
+      times: meanTimes(results),
+      method: results[0].method,
+      gap: Math.max(...results.map((own) => own.gap)),
+      iterations: sum(results.map((own) => own.iterations)),
       ratios: results[0].ratios.map((_, arc) =>
         Math.max(...results.map(({ ratios }) => ratios[arc])),
       ),

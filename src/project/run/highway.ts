@@ -120,8 +120,11 @@ export class Highway {
   /** `trips` is by class. */
   classes(period: number, trips: Matrix[]): VehicleClass[] {
     return Object.entries(this.project.parameters.classes).map(([vehicle, { pce }], c) => ({
-      ...{ pce, trips: trips[c], fixedCosts: this.fixedCosts(period, c) },
-      ...{ diversion: this.diversion(period, c), pceFactor: this.pceFactor(vehicle) },
+      pce,
+      trips: trips[c],
+      fixedCosts: this.fixedCosts(period, c),
+      diversion: this.diversion(period, c),
+      pceFactor: this.pceFactor(vehicle),
     }));
   }
 

@@ -92,21 +92,17 @@ export class Job {
       for (const [name, set] of Object.entries(matrices))
         await (await import('../../formats/omx.js')).writeOmx(join(staging, name), set);
       const manifest: Manifest = {
-        ...{
-          format: RUN_FORMAT,
-          version: VERSION,
-          kind,
-          scenario,
-          finished: new Date().toISOString(),
-        },
-        ...{
-          inputs: files.hashes,
-          review,
-          model,
-          parameters,
-          layers: all.map(([name]) => name),
-          timings: this.timings,
-        },
+        format: RUN_FORMAT,
+        version: VERSION,
+        kind,
+        scenario,
+        finished: new Date().toISOString(),
+        inputs: files.hashes,
+        review,
+        model,
+        parameters,
+        layers: all.map(([name]) => name),
+        timings: this.timings,
       };
       for (const [name, text] of Object.entries({ ...texts, 'report.html': report }))
         writeFileSync(join(staging, name), text);

@@ -144,9 +144,14 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
     job.warnings(project),
   );
   const summary: RunSummary = {
-    ...{ ...totals, feedback: loops.feedback, settled: pass.settled },
+    ...totals,
+    feedback: loops.feedback,
+    settled: pass.settled,
     household_types: households && summariseHouseholds(households),
-    ...{ transit: riders?.summary, forecast: made?.summary, review: prepared.review, warnings },
+    transit: riders?.summary,
+    forecast: made?.summary,
+    review: prepared.review,
+    warnings,
     overrides: project.overrides?.file,
     validation: validate(
       project,

@@ -72,18 +72,15 @@ export function summarise(
       unassigned,
     },
     purposes: demand.purposes.map(({ name, purpose, produced: own, ratio, areaRatios, tally }) => ({
-      ...{
-        purpose: name,
-        kind: purpose.kind,
-        produced: own,
-        distributed: tally.distributed,
-        intrazonal: tally.intrazonal,
-      },
-      ...{ balance_ratio: ratio, balance_ratios: areaRatios },
-      ...{
-        mean_minutes: tally.minutes / (tally.measured || 1),
-        mean_miles: tally.miles / (tally.measured || 1),
-      },
+      purpose: name,
+      kind: purpose.kind,
+      produced: own,
+      distributed: tally.distributed,
+      intrazonal: tally.intrazonal,
+      balance_ratio: ratio,
+      balance_ratios: areaRatios,
+      mean_minutes: tally.minutes / (tally.measured || 1),
+      mean_miles: tally.miles / (tally.measured || 1),
       ...(countsPeople(purpose) && { by_mode: tally.modes }),
       ...(name in parameters.choices && { by_segment: tally.segments }),
       lengths: {
@@ -128,19 +125,16 @@ export function reportedOf(
 ): Reported {
   const { model, parameters } = project;
   return {
-    ...{
-      summary,
-      desireLines,
-      preset: model.preset,
-      units: model.units,
-      side: model.map.drive_on === 'left' ? -1 : 1,
-      isForecast: isFuture(project),
-    },
-    ...{
-      guidelines: parameters.guidelines,
-      rmseSource: Object.values(parameters.rmse_guidelines)[0].source,
-    },
-    ...{ gap: parameters.assignment.gap, tolerance: parameters.feedback?.tolerance },
+    summary,
+    desireLines,
+    preset: model.preset,
+    units: model.units,
+    side: model.map.drive_on === 'left' ? -1 : 1,
+    isForecast: isFuture(project),
+    guidelines: parameters.guidelines,
+    rmseSource: Object.values(parameters.rmse_guidelines)[0].source,
+    gap: parameters.assignment.gap,
+    tolerance: parameters.feedback?.tolerance,
     roads: links
       .filter(({ facility }) => facility !== 'connector')
       .map(({ shape, volume, ratios }) => ({

@@ -38,13 +38,11 @@ const table = <Row extends z.ZodType>(
   row: Row,
 ): z.ZodDefault<z.ZodRecord<typeof identifier, Row>> => named(row).default({});
 /** Its other columns are `all`, and segments. */
-const bySegment = z
-  .object({ source })
-  .catchall(
-    z.union([z.number()], {
-      error: "must be a number, since any column but `source` is a segment's",
-    }),
-  ) as unknown as z.ZodType<Partial<Record<string, number>>>;
+const bySegment = z.object({ source }).catchall(
+  z.union([z.number()], {
+    error: "must be a number, since any column but `source` is a segment's",
+  }),
+) as unknown as z.ZodType<Partial<Record<string, number>>>;
 
 export const choiceParameterShape = {
   choices: table(

@@ -20,7 +20,8 @@ export const transitSchema = group({
   gtfs: oneOrMore(
     group({
       file: fileShape.file.describe('A folder or a zip'),
-      ...{ as, date },
+      as,
+      date,
       modes: codes.describe("Each mode with its routes' ids, where route_type does not say enough"),
     }),
   ).optional(),
@@ -41,16 +42,25 @@ export const transitSchema = group({
       columns: group({
         line: optional,
         headway: optional.describe('Minutes; 0 for no service. It may depend on period'),
-        ...{ stop: optional, node: optional, order: optional },
+        stop: optional,
+        node: optional,
+        order: optional,
         minutes: optional.describe('From the stop before'),
-        ...{ name: optional, mode: optional, colour: optional, fare: optional, two_way: optional },
+        name: optional,
+        mode: optional,
+        colour: optional,
+        fare: optional,
+        two_way: optional,
       }).prefault({}),
     }),
   ).optional(),
   links: group({
     ...tableShape,
     columns: group({
-      ...{ from: optional, to: optional, minutes: optional, length: optional },
+      from: optional,
+      to: optional,
+      minutes: optional,
+      length: optional,
       two_way: optional.describe('The default is no'),
     }).prefault({}),
   })

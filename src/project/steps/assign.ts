@@ -136,7 +136,10 @@ export async function assign(options: AssignOptions): Promise<AssignResult> {
     curves: curvesOf(compiled, (link) => link),
   };
   const assignment = assignTraffic(roads, classes, {
-    ...{ gap, maxIterations, method, start: startFrom(options.start, graph) },
+    gap,
+    maxIterations,
+    method,
+    start: startFrom(options.start, graph),
     onIteration: (iteration, reached) =>
       onProgress?.(gapProgress('Assigning', gap, iteration, reached)),
   });
@@ -172,17 +175,14 @@ export async function assign(options: AssignOptions): Promise<AssignResult> {
   );
   const result: AssignResult = {
     summary: {
-      ...{
-        gap: assignment.gap,
-        converged: assignment.gap <= gap && assignment.settled,
-        method: assignment.method,
-      },
-      ...{ iterations: assignment.iterations, objective: assignment.objective },
-      ...{
-        assigned: Math.max(0, sum(trips.map(sum)) - unassigned - intrazonal),
-        unassigned,
-        intrazonal,
-      },
+      gap: assignment.gap,
+      converged: assignment.gap <= gap && assignment.settled,
+      method: assignment.method,
+      iterations: assignment.iterations,
+      objective: assignment.objective,
+      assigned: Math.max(0, sum(trips.map(sum)) - unassigned - intrazonal),
+      unassigned,
+      intrazonal,
     },
     links: tableOf([
       idColumn(

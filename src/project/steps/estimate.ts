@@ -192,22 +192,16 @@ export function estimate(
     const weightOf = (name: string): number =>
       Number(Math.exp(values[design.extra('size_weight', name)]).toPrecision(5));
     const summary: EstimationSummary = {
-      ...{
-        model: design.model,
-        cases: data.weights.length,
-        left_out: leftOut,
-        converged: estimates.converged,
-        iterations: estimates.iterations,
-      },
-      ...{
-        log_likelihood: logLikelihood,
-        log_likelihood_null: bare,
-        log_likelihood_constants: constants,
-      },
-      ...{
-        rho_squared: 1 - logLikelihood / bare,
-        rho_squared_constants: constants && 1 - logLikelihood / constants,
-      },
+      model: design.model,
+      cases: data.weights.length,
+      left_out: leftOut,
+      converged: estimates.converged,
+      iterations: estimates.iterations,
+      log_likelihood: logLikelihood,
+      log_likelihood_null: bare,
+      log_likelihood_constants: constants,
+      rho_squared: 1 - logLikelihood / bare,
+      rho_squared_constants: constants && 1 - logLikelihood / constants,
       adjusted_rho_squared: 1 - (logLikelihood - estimates.free) / bare,
       coefficients: Object.fromEntries(coefficients),
       values_of_time: valuesOfTime(context, spec, design, estimates, isWeighted),

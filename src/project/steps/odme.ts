@@ -79,11 +79,9 @@ async function ofProject(
     observed.counts.length > 0 ? (await loops.run()).demand.vehicles : [],
   ];
   return {
-    ...{
-      zones: network.centroids.map(({ zone }) => zone),
-      links: compiled.links,
-      counts: observed.counts,
-    },
+    zones: network.centroids.map(({ zone }) => zone),
+    links: compiled.links,
+    counts: observed.counts,
     loadings: vehicles.map((trips, p) => ({
       roads: highway.roads(p),
       classes: highway.classes(p, trips),
@@ -192,18 +190,14 @@ export async function odme(options: OdmeOptions): Promise<OdmeResult> {
   };
   return {
     summary: {
-      ...{
-        notice: NOTICE,
-        iterations: done,
-        fit_before: fitOf(before),
-        fit_after: fitOf(after),
-        trips_before: sum(all),
-        trips_after: dot(all, factors),
-      },
-      ...{
-        moved: shareOf((factor) => Math.abs(factor - 1)),
-        at_limit: shareOf((factor) => +(factor === limit || factor === 1 / limit)),
-      },
+      notice: NOTICE,
+      iterations: done,
+      fit_before: fitOf(before),
+      fit_after: fitOf(after),
+      trips_before: sum(all),
+      trips_after: dot(all, factors),
+      moved: shareOf((factor) => Math.abs(factor - 1)),
+      at_limit: shareOf((factor) => +(factor === limit || factor === 1 / limit)),
     },
     trips: {
       zones,

@@ -190,13 +190,12 @@ export function processSurvey(
     const purposes = PURPOSES.map((purpose) => {
       const own = trips.filter((trip) => trip.purpose === purpose);
       return {
-        ...{
-          purpose,
-          records: own.length,
-          trips: weightOf(own),
-          per_household: weightOf(own) / households,
-        },
-        ...{ mean_distance: meanLength(own, 'distance'), mean_minutes: meanLength(own, 'minutes') },
+        purpose,
+        records: own.length,
+        trips: weightOf(own),
+        per_household: weightOf(own) / households,
+        mean_distance: meanLength(own, 'distance'),
+        mean_minutes: meanLength(own, 'minutes'),
         attractions: attractions?.equations[purpose],
       };
     });

@@ -266,11 +266,9 @@ export async function transit(options: TransitOptions): Promise<TransitResult> {
   );
   return {
     skims: { zones: zones.ids, matrices },
-    ...{
-      routes: results.routeLayer(),
-      segments: results.segmentLayer(),
-      stops: results.stopLayer(),
-    },
+    routes: results.routeLayer(),
+    segments: results.segmentLayer(),
+    stops: results.stopLayer(),
     lots: options.lots ? results.lotLayer(zones.ids) : undefined,
     access: tableOf([idColumn('zone', zones.ids), ...reach]),
     summary: summariseTransit(loaded, results, warn),

@@ -105,7 +105,11 @@ export function weightSurvey(
     problems.throwIfAny();
     const { least_records: leastRecords } = parameters.values.survey;
     const weights = weightsOf({
-      ...{ sample, groups, zoneOf, leastRecords, totals: zones.households },
+      sample,
+      groups,
+      zoneOf,
+      leastRecords,
+      totals: zones.households,
       bounds: [spec.bounds.least, spec.bounds.most ?? Infinity],
       separate: spec.person_weights === 'separate',
     });
@@ -141,7 +145,9 @@ export function weightSurvey(
         remedy: 'Each cell is met as a whole. `parameters.survey.least_records` sets the number.',
       });
     const fit = fitReport({
-      ...{ groups, totals: zones.households, tolerance: TOLERANCE },
+      groups,
+      totals: zones.households,
+      tolerance: TOLERANCE,
       resultOf: (_, control) => results.get(control)!,
       mergedWith: (control, area) =>
         merged.find((cell) => cell.area === area && cell.controls.includes(control))?.controls,

@@ -171,12 +171,12 @@ function legsOf(mapping: Mapping, spec: SurveySpec['trips']): Trip[] {
     mapping.numbers('with_child', { optional: true }),
   ];
   return mapping.rows.map((row) => ({
-    ...{ legs: [row], origin: origins[row], destination: destinations[row] },
-    ...{
-      mode: modes?.[row] ?? 'other',
-      distance: distances?.[row] ?? NaN,
-      withChild: (children?.[row] ?? 0) > 0,
-    },
+    legs: [row],
+    origin: origins[row],
+    destination: destinations[row],
+    mode: modes?.[row] ?? 'other',
+    distance: distances?.[row] ?? NaN,
+    withChild: (children?.[row] ?? 0) > 0,
   }));
 }
 

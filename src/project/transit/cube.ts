@@ -78,12 +78,11 @@ function codedLine(
     const stated = (key: string): number | undefined =>
       (numbers.get(`${key} ${index}`) ?? numbers.get(`${key} 1`)) || undefined;
     return {
-      ...{ vehicles: vehicles('HEADWAY') ?? 0, vehiclesBack: vehicles('HEADWAY_R') },
-      ...{
-        factor: stated('TIMEFAC'),
-        minutes: stated('RUNTIME'),
-        speedOffRoad: stated('XYSPEED') && stated('XYSPEED')! * miles,
-      },
+      vehicles: vehicles('HEADWAY') ?? 0,
+      vehiclesBack: vehicles('HEADWAY_R'),
+      factor: stated('TIMEFAC'),
+      minutes: stated('RUNTIME'),
+      speedOffRoad: stated('XYSPEED') && stated('XYSPEED')! * miles,
     };
   });
   const timed = stepsOf(line, miles);
@@ -95,8 +94,13 @@ function codedLine(
       remedy: 'They are scaled to fit it.',
     });
   return {
-    ...{ route, points, periods, slowsWithTraffic: false, ...timed },
-    ...{ twoWay: flags.get('ONEWAY') === false, circular: flags.get('CIRCULAR') ?? false },
+    route,
+    points,
+    periods,
+    slowsWithTraffic: false,
+    ...timed,
+    twoWay: flags.get('ONEWAY') === false,
+    circular: flags.get('CIRCULAR') ?? false,
   };
 }
 

@@ -202,12 +202,10 @@ export async function loadLineTable(
         .flatMap((row, k) =>
           minutes && minutes[row] >= 0 ? { from: k, to: k + 1, minutes: minutes[row] } : [],
         ),
-      ...{
-        stopsOnly: true,
-        slowsWithTraffic: true,
-        circular: true,
-        twoWay: one('two_way', twoWay) !== 'no',
-      },
+      stopsOnly: true,
+      slowsWithTraffic: true,
+      circular: true,
+      twoWay: one('two_way', twoWay) !== 'no',
       periods: [...periods.values()].map(([start, end], p) => ({
         vehicles: byPeriod[p] ? (end - start) / byPeriod[p] : 0,
       })),

@@ -103,12 +103,12 @@ function scaled(
 
 function weightsOf({ transit, transit_modes }: Parameters, { lines }: Service): Weights {
   return {
-    ...{ walk: transit.walk_weight, wait: transit.wait_weight, drive: transit.drive_weight },
-    ...{
-      waitShare: transit.wait_share,
-      waitCap: transit.wait_cap ?? Infinity,
-      transferPenalty: transit.transfer_penalty,
-    },
+    walk: transit.walk_weight,
+    wait: transit.wait_weight,
+    drive: transit.drive_weight,
+    waitShare: transit.wait_share,
+    waitCap: transit.wait_cap ?? Infinity,
+    transferPenalty: transit.transfer_penalty,
     fareMinutes: 60 / (transit.value_of_time ?? Infinity),
     modes: Object.fromEntries(
       Object.entries(transit_modes).filter(([mode]) =>
@@ -188,12 +188,14 @@ export async function loadSupply(
       ),
     );
   return {
-    ...{ service, lots, walks, spans: [...periods.values()], zones },
-    ...{
-      weights: weightsOf(context.parameters.values, service),
-      crowding: transit.crowding,
-      mostDriveMinutes: transit.drive_minutes,
-    },
+    service,
+    lots,
+    walks,
+    spans: [...periods.values()],
+    zones,
+    weights: weightsOf(context.parameters.values, service),
+    crowding: transit.crowding,
+    mostDriveMinutes: transit.drive_minutes,
     dates: Object.fromEntries(sources.flatMap(({ name, date }) => (date ? [[name, date]] : []))),
   };
 }

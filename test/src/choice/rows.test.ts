@@ -66,7 +66,8 @@ test('any expression comes to what the expression language makes of it', () => {
   fc.assert(
     fc.property(formula, (text) => {
       const compiler = new RowCompiler({
-        ...{ zones: ZONES, ofPairs: () => times },
+        zones: ZONES,
+        ofPairs: () => times,
         ofZones: (syntax) =>
           evaluate('', scopeOf({ 'origin.size': SIZES, 'destination.size': SIZES }), {
             numeric: true,

@@ -14,7 +14,13 @@ async function run(edit?, files?, preset?, options?) {
     (await readMatrices(join(folder, 'runs/base', file))).matrices.get(name);
   const [modes, pairs] = [summary.trips.by_mode, await matrix('person_trips.omx', 'trips')];
   return {
-    ...{ folder, summary, link, zones, modes, pairs, matrix },
+    folder,
+    summary,
+    link,
+    zones,
+    modes,
+    pairs,
+    matrix,
     riders: modes.transit_walk + modes.transit_drive,
     crossing: sum([2, 3, 6, 7, 8, 9, 12, 13].map((cell) => pairs[cell])),
     warnings: summary.warnings.map(({ message }) => message).join('\n'),
@@ -131,14 +137,10 @@ describe('nothing is lost', () => {
     );
     const shifted = await once(
       parameters({
-        ...{
-          mode_terms: { shift: everywhere },
-          mode_coefficients: { work: { shift: { all: shift } } },
-        },
-        ...{
-          destination_terms: { shift: { value: 1 } },
-          destination_coefficients: { work: { shift: { all: shift } } },
-        },
+        mode_terms: { shift: everywhere },
+        mode_coefficients: { work: { shift: { all: shift } } },
+        destination_terms: { shift: { value: 1 } },
+        destination_coefficients: { work: { shift: { all: shift } } },
       }),
     );
     expectWhole(shifted);

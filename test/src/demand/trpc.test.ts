@@ -17,14 +17,12 @@ describe('one pair of zones, against the report', () => {
   const WAYS = {
     // The car has 0.5 + 4 + 3 + 0.5 minutes, and 5 to the lot's zone. The drive to the bus adds both terminal times, and the lot's fee.
     '1 3': {
-      ...{
-        minutes: 8,
-        miles: 4.2,
-        onFoot: 4.2,
-        near: 1,
-        far: 1,
-        lot: { to: 5, toMiles: 2.2, minutes: 4, miles: 2.2 },
-      },
+      minutes: 8,
+      miles: 4.2,
+      onFoot: 4.2,
+      near: 1,
+      far: 1,
+      lot: { to: 5, toMiles: 2.2, minutes: 4, miles: 2.2 },
       bus: { runs: true, ride: 9, wait: 10, walk: 2 * WALK, fare: 1.5 },
       park: { runs: true, ride: 4, wait: 10, walk: WALK, drive: 8, fare: 2.5 },
     },
@@ -58,30 +56,22 @@ describe('one pair of zones, against the report', () => {
       );
       // With the wait and two walks, the bus reaches only the next zones in 20 minutes.
       const zones = rows.map((row, z) => ({
-        ...{
-          people: row.population,
-          area: 1,
-          terminal: 1.5,
-          daily: row.parking_daily,
-          hourly: row.parking_daily / 4,
-          halls: row.group_quarters_students,
-        },
-        ...{
-          capitol: +(z === 2),
-          medical: +(z === 2),
-          military: +(z !== 1),
-          all: all[z],
-          reach: all[z] + (all[z - 1] ?? 0) + (all[z + 1] ?? 0),
-        },
-        ...{
-          work: row.home_work_attractions,
-          shop: row.home_shop_attractions,
-          school: row.home_school_attractions,
-        },
-        ...{
-          noCar: (100 * homes[z].vehicles_0) / row.households,
-          oneCar: (100 * homes[z].vehicles_1) / row.households,
-        },
+        people: row.population,
+        area: 1,
+        terminal: 1.5,
+        daily: row.parking_daily,
+        hourly: row.parking_daily / 4,
+        halls: row.group_quarters_students,
+        capitol: +(z === 2),
+        medical: +(z === 2),
+        military: +(z !== 1),
+        all: all[z],
+        reach: all[z] + (all[z - 1] ?? 0) + (all[z + 1] ?? 0),
+        work: row.home_work_attractions,
+        shop: row.home_shop_attractions,
+        school: row.home_school_attractions,
+        noCar: (100 * homes[z].vehicles_0) / row.households,
+        oneCar: (100 * homes[z].vehicles_1) / row.households,
         nearestSchool: z === 0 ? (2.2 + 4.2 + 6.2) / 6 : 8.6 / 6,
       }));
       const [o, d] = [zones[origin - 1], zones[destination - 1]];
@@ -101,7 +91,9 @@ describe('one pair of zones, against the report', () => {
           utility: place.utility,
           shares: MODES.map((name) => modes.find(({ mode }) => mode === name)?.share ?? 0),
         }).toEqual({
-          ...{ purpose, segment, logsum: expect.closeTo(expected, 4) },
+          purpose,
+          segment,
+          logsum: expect.closeTo(expected, 4),
           utility: expect.closeTo(
             destinationUtility(purpose, income, o, d, WAYS[pair].miles, expected, size),
             4,

@@ -176,7 +176,9 @@ describe('a requested total', () => {
   });
 
   const outlook = (stated, requests) => ({
-    ...{ years: [2020, 2030, 2040], controlYears: [2030, 2040], requests },
+    years: [2020, 2030, 2040],
+    controlYears: [2030, 2040],
+    requests,
     trend: Array(3).fill(stated.map(() => [1, 1])),
     stated: Array(3).fill(stated.map((figure) => Float64Array.of(figure, figure))),
     county: Array(3).fill([

@@ -152,7 +152,9 @@ describe('cleaning', () => {
       fc.property(fc.array(leg, { maxLength: 10 }), (legs) => {
         let clock = 0;
         const diary = legs.map(({ activity, mode, wait, distance }, i) => ({
-          ...{ legs: [i], mode, distance },
+          legs: [i],
+          mode,
+          distance,
           origin: { activity: legs[i - 1]?.activity ?? 'home', time: (clock += wait) },
           destination: { activity, time: (clock += 5) },
         }));

@@ -355,7 +355,10 @@ describe('on random networks', () => {
         .map(([stop, minutes]) => [service.indexOf.get(stops[stop]), minutes]);
     const mode = { time_weight: 1, boarding_penalty: 0 };
     return {
-      ...{ service, spans: [[0, 60]], lots: [], crowding: { weight: 0 } },
+      service,
+      spans: [[0, 60]],
+      lots: [],
+      crowding: { weight: 0 },
       walks: {
         zones: stops.map((_, zone) => from(zone)),
         transfers: service.stops.map(({ id }) => from(+id)),
