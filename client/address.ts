@@ -23,6 +23,8 @@ export interface Choices {
   travel: string;
   mode: string;
   purpose: string;
+  /** For counts: empty for all, `fitted` or `held_out`. */
+  half: string;
   /** "links/12" or "zones/3". */
   selected: string;
 }
@@ -46,6 +48,7 @@ const DEFAULTS: Choices = {
   travel: '',
   mode: '',
   purpose: '',
+  half: '',
   selected: '',
 };
 const KEYS = Object.keys(DEFAULTS) as (keyof Choices)[];

@@ -18,6 +18,12 @@ export interface RunEntry {
   layers: string[];
 }
 
+interface CountFit {
+  links: number;
+  percent_rmse: number | null;
+  ratio: number | null;
+}
+
 export interface TravelSummary {
   vmt: number;
   vkt: number;
@@ -36,7 +42,8 @@ export interface TravelSummary {
   }[];
   vehicle_trips: { total: number };
   periods: { period: string; label: string }[];
-  counts: { links: number; percent_rmse: number | null; ratio: number | null };
+  counts: CountFit;
+  validation?: { counts: { parts: (CountFit & { name: string })[] } };
 }
 
 export interface ForecastSummary {

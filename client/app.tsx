@@ -1,7 +1,16 @@
+import type { Geometry } from 'geojson';
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import { useChoices } from './address.js';
-import { type Cell, fetchJson, type RunEntry, type RunInfo, runPath, useLoaded } from './api.js';
+import {
+  type Cell,
+  fetchJson,
+  type Picked,
+  type RunEntry,
+  type RunInfo,
+  runPath,
+  useLoaded,
+} from './api.js';
 import { MapView } from './map/map-view.js';
 import type { Frame } from './map/result-map.js';
 import { Inspector } from './panel/inspector.js';
@@ -32,6 +41,7 @@ export function App(): JSX.Element {
   const [given, choose] = useChoices();
   const [zoom, setZoom] = useState(11);
   const [mapError, setMapError] = useState('');
+  const [focus, setFocus] = useState<Geometry>();
   const list = useLoaded('runs', () => fetchJson<RunEntry[]>('api/runs'));
   const runs = list.value ?? [];
   const pair = pairing(runs, given.run, given.view);
@@ -72,6 +82,15 @@ export function App(): JSX.Element {
     return () => removeEventListener('keydown', closeOnEscape);
   }, [run]);
 
+  const goTo = (feature: string): void => {
+    const [layer, id] = feature.split('/');
+    choose({ selected: feature });
+    fetchJson<Picked>(runPath(run!.name, 'layers', layer, 'features', id)).then(
+      ({ geometry }) => setFocus(geometry ?? undefined),
+      ({ message }: Error) => setMapError(message),
+    );
+  };
+
   const missing =
     run && choices.run && choices.run !== name
       ? `There is no run ${choices.run}, so this is ${name}.`
@@ -87,12 +106,12 @@ export function App(): JSX.Element {
   const status = noRuns || (!theme ? 'Loading…' : theme.empty || unplaced);
   return (
     <main aria-busy={list.loading || info.loading || painted.loading}>
-      {run && <Panel {...{ runs, run, choices, choose, theme, zoom }} />}
+      {run && <Panel {...{ runs, run, choices, choose, goTo, theme, zoom }} />}
       {run && (
         <MapView
           source={source!}
           frame={frameOf(run)}
-          shown={{ theme, connectors: Boolean(connectors), selected }}
+          shown={{ theme, connectors: Boolean(connectors), selected, focus }}
           events={{
             onSelect: (feature) => choose({ selected: feature }),
             onZoom: setZoom,

@@ -37,7 +37,7 @@ export function MapView({ source, frame, shown, events }: Props): JSX.Element {
   }, [source]);
   useEffect(
     () => view.current?.show(shown),
-    [source, shown.theme, shown.connectors, shown.selected, shown.sketch],
+    [source, shown.theme, shown.connectors, shown.selected, shown.sketch, shown.focus],
   );
   return <div class="map" ref={container} />;
 }

@@ -1,6 +1,7 @@
-import type { FeatureCollection, Position } from 'geojson';
+import type { FeatureCollection, Geometry, Position } from 'geojson';
 import {
   type GeoJSONSource,
+  LngLatBounds,
   Map as MapLibre,
   NavigationControl,
   ScaleControl,
@@ -21,6 +22,8 @@ export interface Shown {
   connectors: boolean;
   selected: string;
   sketch?: FeatureCollection;
+  /** The map moves to this whenever it changes. */
+  focus?: Geometry;
 }
 
 export interface MapEvents {
@@ -132,10 +135,24 @@ export class ResultMap {
     for (const layer of ROAD_LAYERS) map.setFilter(layer, connectors ? null : WITHOUT_CONNECTORS);
     if (wanted.sketch && wanted.sketch !== applied.sketch)
       void map.getSource<GeoJSONSource>('sketch')?.setData(wanted.sketch);
+    if (wanted.focus && wanted.focus !== applied.focus) this.moveTo(wanted.focus);
     mark(applied.selected, false);
     mark(selected, true);
     this.applied = wanted;
     this.labelled = '';
+  }
+
+  private moveTo(shape: Geometry): void {
+    const numbers = 'coordinates' in shape ? (shape.coordinates as Position[][][]).flat(3) : [];
+    const bounds = new LngLatBounds();
+    for (let i = 0; i < numbers.length; i += 2) bounds.extend([numbers[i], numbers[i + 1]]);
+    // Room for the panel on one side and the inspector on the other.
+    const side = Math.min(360, this.map.getCanvas().clientWidth / 3);
+    this.map.fitBounds(bounds, {
+      padding: { left: side, right: side, top: 80, bottom: 80 },
+      maxZoom: Math.max(this.map.getZoom(), 13.5),
+      duration: 600,
+    });
   }
 
   private showTransit(transit: Theme['transit']): void {
@@ -208,7 +225,7 @@ export class ResultMap {
       map.setStyle(own, { diff: false });
     });
     map.on('style.load', () => {
-      this.applied = { connectors: false, selected: '' };
+      this.applied = { connectors: false, selected: '', focus: this.wanted.focus };
       this.show(this.wanted);
     });
   }

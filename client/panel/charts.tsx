@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { compact, formatted } from '../format.js';
+import { formatted } from '../format.js';
 
 export interface Bar {
   label: string;
@@ -25,39 +25,6 @@ export function Bars({ title, bars }: { title: string; bars: Bar[] }): JSX.Eleme
         ))}
       </tbody>
     </table>
-  );
-}
-
-export function Scatter({ points }: { points: { count: number; volume: number }[] }): JSX.Element {
-  const largest = points.reduce((most, { count, volume }) => Math.max(most, count, volume), 1);
-  const power = 10 ** Math.floor(Math.log10(largest));
-  const limit = Math.ceil(largest / power) * power;
-  const x = (value: number): number => 44 + (216 * value) / limit;
-  const y = (value: number): number => 142 - (136 * value) / limit;
-  return (
-    <svg class="scatter" viewBox="0 0 272 172" role="img" aria-label="Model volume against count">
-      {[0, limit / 2, limit].map((tick) => (
-        <g key={tick}>
-          <path class="grid" d={`M44 ${y(tick)}H260M${x(tick)} 6V142`} />
-          <text x="40" y={y(tick) + 3} text-anchor="end">
-            {compact(tick)}
-          </text>
-          <text x={x(tick)} y="155" text-anchor="middle">
-            {compact(tick)}
-          </text>
-        </g>
-      ))}
-      <path class="diagonal" d="M44 142L260 6" />
-      {points.map(({ count, volume }, i) => (
-        <circle key={i} cx={x(count)} cy={y(volume)} r="1.8" />
-      ))}
-      <text x="152" y="169" text-anchor="middle">
-        Count
-      </text>
-      <text transform="translate(9 74) rotate(-90)" text-anchor="middle">
-        Model
-      </text>
-    </svg>
   );
 }
 

@@ -5,7 +5,18 @@ import { type RunInfo, runPath } from '../api.js';
 import { titled } from '../format.js';
 import { hasToken } from '../session.js';
 import { landUseChoice } from '../views/land-use.js';
+import type { Theme } from '../views/theme.js';
 import { FileLink } from './file-link.js';
+
+/** What each view's part of the panel is given. */
+export interface ViewProps {
+  run: RunInfo;
+  choices: Choices;
+  choose: Choose;
+  /** Selects a feature and brings it into view. */
+  goTo: (feature: string) => void;
+  theme?: Theme;
+}
 
 type Options = [value: string, label: string][];
 
@@ -111,6 +122,7 @@ const FORMATS: Options = [
 
 /** By view, where they are not the roads and zones. */
 const DOWNLOADS: Partial<Record<string, string[]>> = {
+  counts: ['counts', 'links'],
   households: ['households'],
   travel: ['travel', 'desire_lines'],
   transit: ['routes', 'segments', 'stops', 'lots', 'access'].map((name) => `transit_${name}`),
@@ -152,6 +164,9 @@ export function Downloads({ run, choices }: { run: RunInfo; choices: Choices }):
       <FileLink path={runPath(run.name, 'report.html')} page>
         Run report{warnings > 0 && `, with ${warnings} warning${warnings > 1 ? 's' : ''}`}
       </FileLink>
+      {run.summary.validation && (
+        <FileLink path={runPath(run.name, 'report.xlsx')}>Its tables for Excel</FileLink>
+      )}
       {hasToken() && <a href="./staff.html">Forecast review</a>}
     </footer>
   );

@@ -1,24 +1,18 @@
 import type { JSX } from 'preact';
-import type { Choices, Choose } from '../address.js';
-import type { RunEntry, RunInfo } from '../api.js';
-import { compact, formatted } from '../format.js';
-import type { Theme } from '../views/theme.js';
+import type { RunEntry } from '../api.js';
+import { compact } from '../format.js';
 import { pairing, VIEWS } from '../views/views.js';
 import { zoneColumnTitle } from '../views/zones.js';
-import { Scatter } from './charts.js';
-import { Downloads, Figures, PeriodSelect, Segments, Select } from './controls.js';
+import { Downloads, Figures, PeriodSelect, Segments, Select, type ViewProps } from './controls.js';
+import { CountChoices } from './counts.js';
 import { HouseholdChoices } from './households.js';
 import { LandUseChoices } from './land-use.js';
 import { Legend } from './legend.js';
 import { TransitChoices } from './transit.js';
 import { TravelChoices } from './travel.js';
 
-interface Props {
+interface Props extends ViewProps {
   runs: RunEntry[];
-  run: RunInfo;
-  choices: Choices;
-  choose: Choose;
-  theme?: Theme;
   zoom: number;
 }
 
@@ -72,23 +66,6 @@ function ZoneChoices({ run, choices, choose }: Props): JSX.Element {
   );
 }
 
-function CountFigures({ run, theme }: Props): JSX.Element | null {
-  const { links, percent_rmse, ratio } = run.summary.counts;
-  if (links === 0) return null;
-  return (
-    <>
-      <Figures
-        figures={{
-          'Counted links': formatted(links),
-          '%RMSE': formatted(percent_rmse, 1),
-          'Model ÷ count': formatted(ratio, 2),
-        }}
-      />
-      {theme?.scatter && <Scatter points={theme.scatter} />}
-    </>
-  );
-}
-
 export function Panel(props: Props): JSX.Element {
   const { runs, run, choices, choose, theme, zoom } = props;
   const Body =
@@ -97,7 +74,7 @@ export function Panel(props: Props): JSX.Element {
       travel: TravelChoices,
       zones: ZoneChoices,
       households: HouseholdChoices,
-      counts: CountFigures,
+      counts: CountChoices,
       land: LandUseChoices,
     }[choices.view] ?? TrafficChoices;
   const chooseView = (view: string): void => {

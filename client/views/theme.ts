@@ -7,6 +7,18 @@ export interface Swatch {
   label: string;
 }
 
+/** One direction of a count station. */
+export interface CountPoint {
+  count: number;
+  volume: number;
+  /** As "links/12". */
+  feature: string;
+  colour: string;
+  label: string;
+  isHeldOut: boolean;
+  doubt: Cell;
+}
+
 /** How a view paints one layer, and the legend that explains it. Arrays are by feature. */
 export interface Theme {
   layer: 'links' | 'zones';
@@ -24,7 +36,7 @@ export interface Theme {
     circles?: { title: string; radius: number; largest: number };
   };
   /** Points for the model-against-count chart. */
-  scatter?: { count: number; volume: number }[];
+  scatter?: CountPoint[];
   /** For land use: outlines with their totals, and by developable polygon, its colour. */
   jurisdictions?: { name: string; total: number; change: number }[];
   parcels?: string[];

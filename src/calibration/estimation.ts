@@ -192,7 +192,7 @@ export function maximise(data: Observations, unknowns: Unknown[]): Estimates {
   const sound = [...variances.keys()];
   const [solver, outer] = [
     new Cholesky(search.information(sound), sound.length, COLLINEAR),
-    search.outerProduct(sound, false),
+    search.outerProduct(sound, data.areCounts === true),
   ];
   return {
     values: search.values,

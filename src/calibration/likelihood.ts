@@ -17,6 +17,8 @@ export interface Feature {
 
 export interface Observations {
   weights: Float64Array;
+  /** Whether a weight is a number of like cases, and not a sample's. */
+  areCounts?: boolean;
   /** By alternative, then by case. A case that names only a nest has chosen each of its alternatives. */
   chosen: Uint8Array[];
   available: Uint8Array[];

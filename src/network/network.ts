@@ -73,15 +73,11 @@ export interface RoadLink extends Link {
   shape?: Position[];
 }
 
-export function rescale(links: RoadLink[], speed: number, capacity: number): void {
-  const scaled = (own: Conditions | RoadLink): Pick<Conditions, 'freeTime' | 'capacity'> => ({
-    freeTime: own.freeTime / speed,
-    capacity: own.capacity * capacity,
-  });
-  for (const link of speed === 1 && capacity === 1 ? [] : links)
-    Object.assign(link, scaled(link), {
-      conditions: link.conditions.map((own) => ({ ...own, ...scaled(own) })),
-    });
+export function speedUp(links: RoadLink[], factor: number): void {
+  for (const link of factor === 1 ? [] : links) {
+    link.freeTime /= factor;
+    link.conditions = link.conditions.map((own) => ({ ...own, freeTime: own.freeTime / factor }));
+  }
 }
 
 /** Where a zone's trips start and end. */

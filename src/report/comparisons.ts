@@ -10,6 +10,7 @@ import type { RunSummary } from './summary.js';
 export interface Reported {
   summary: RunSummary;
   preset: string;
+  overrides: { parameter: string; value: unknown; beneath: unknown }[];
   units: DistanceUnit;
   /** 1 where traffic keeps right, and −1 for left. */
   side: number;

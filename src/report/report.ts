@@ -90,6 +90,20 @@ function closingSections({ review, warnings }: ForecastRunSummary | RunSummary):
   ];
 }
 
+function overrideSections({ overrides, summary }: Reported): Section[] {
+  const shown = (value: unknown): string | number | undefined =>
+    typeof value === 'number' ? value : JSON.stringify(value);
+  const parts = [
+    markup`<p>These are from ${summary.overrides ?? ''}. A figure that they were fitted to is no independent test of the model. A dash is a value left to its default: 1 for a factor or a share, or else that of all segments.</p>`,
+    Sheet.of('Overrides', overrides, {
+      Parameter: [({ parameter }) => parameter],
+      'Without them': [({ beneath }) => shown(beneath), 3],
+      Value: [({ value }) => shown(value), 3],
+    }),
+  ];
+  return overrides.length > 0 ? [{ heading: 'Calibrated parameters', parts }] : [];
+}
+
 function guidelineSection({ guidelines, rmseSource }: Reported): Section {
   const all = [
     ...Object.entries(guidelines).map(([figure, own]) => [
@@ -169,6 +183,7 @@ ${summary.settled === false ? markup`<p><b>Feedback has not settled, so these re
     ...(summary.forecast ? forecastSections(summary.forecast) : []),
     ...closingSections(summary),
     guidelineSection(run),
+    ...overrideSections(run),
   ];
   const sheets = [
     Sheet.of('Totals', headlines, { Figure: [([name]) => name], Value: [([, value]) => value] }),

@@ -118,7 +118,7 @@ test('zones shade by any column, the keyboard inspects one, and a layer download
   await eventually(() => page.getByRole('status').innerText()).toContain('no counts');
 });
 
-test("counts are coloured by their error, and users' text stays text", async () => {
+test("counts are coloured by their error, a point and its road select each other, and users' text stays text", async () => {
   const name = '<img src=x onerror=alert(1)>';
   const folder = village((model) =>
     Object.assign(model.network.links.columns, {
@@ -136,6 +136,20 @@ test("counts are coloured by their error, and users' text stays text", async () 
     );
   await eventually(banded).toEqual({ 6: '#b8420f', 7: '#1f5b99' });
   expect(await page.getByLabel('Inspector').getByRole('heading').innerText()).toBe(name);
+
+  // The road's point is ringed, and a click on the other point selects the other direction.
+  const [points, ring] = [
+    page.locator('.scatter circle:not(.chosen)'),
+    page.locator('.scatter .chosen'),
+  ];
+  expect(await ring.getAttribute('cx')).toBe(await points.first().getAttribute('cx'));
+  await page.evaluate(() => window.map.jumpTo({ center: [5, 5] }));
+  await points.last().click();
+  await eventually(async () =>
+    (await drawn(page, 'bands')).filter(({ selected }) => selected).map(({ id }) => id),
+  ).toEqual([7]);
+  expect(await page.getByLabel('Inspector').innerText()).toContain('90,000');
+  expect(await ring.getAttribute('cx')).toBe(await points.last().getAttribute('cx'));
 });
 
 test('a project with no runs says what to do', async () => {

@@ -34,3 +34,10 @@ attractions:
   non_home: [households, jobs, retail_jobs]
 mode_shares_by:
   income: [0, 35000, 100000]
+periods: # the model's, so that it can be compared with these
+  early: 03:00-06:00
+  am: 06:00-09:00
+  md: 09:00-15:00
+  pm: 15:00-18:00
+  evening: 18:00-22:00
+  late: 22:00-03:00

@@ -10,11 +10,11 @@
 # home_other: transit        0.54%     0.06%   0.54%   met
 # home_other: non_motorised  9.89%     14.24%  9.89%   met
 # home_work: mean distance   6.80      4.57    6.80    met
-# home_work: under 1 miles   3.90%     8.90%   3.91%   met
+# home_work: 0 to 1 miles    3.90%     8.90%   3.91%   met
 # home_other: mean distance  4.59      3.30    4.59    met
-# home_other: under 1 miles  19.61%    22.03%  19.62%  met
+# home_other: 0 to 1 miles   19.61%    22.03%  19.62%  met
 # home_shop: mean distance   4.07      3.38    4.07    met
-# home_shop: under 1 miles   13.96%    18.69%  13.95%  met
+# home_shop: 0 to 1 miles    13.96%    18.69%  13.95%  met
 #
 # %RMSE (model ÷ count)  Stations  Before        After         Benchmark
 # fitted                 131       35.8 (0.868)  23.1 (1.001)  30.1 (1.028)
@@ -44,25 +44,25 @@ parameters:
   facilities:
     freeway:
       speed_factor: 1.0603 # was 1
-      capacity_factor: 0.69343 # was 1
+      practical_capacity: 0.69343 # was 1
     expressway:
       speed_factor: 0.98396 # was 1
-      capacity_factor: 0.69343 # was 1
+      practical_capacity: 0.69343 # was 1
     major_arterial:
       speed_factor: 0.94751 # was 1
-      capacity_factor: 0.69343 # was 1
+      practical_capacity: 0.69343 # was 1
     ramp:
       speed_factor: 0.97548 # was 1
-      capacity_factor: 0.69343 # was 1
+      practical_capacity: 0.69343 # was 1
     minor_arterial:
       speed_factor: 1.0294 # was 1
-      capacity_factor: 0.69343 # was 1
+      practical_capacity: 0.69343 # was 1
     collector:
       speed_factor: 0.93601 # was 1
-      capacity_factor: 0.69343 # was 1
+      practical_capacity: 0.69343 # was 1
     local:
       speed_factor: 1.0456 # was 1
-      capacity_factor: 0.69343 # was 1
+      practical_capacity: 0.69343 # was 1
     connector:
       speed_factor: 1.0099 # was 1
   classes:

@@ -1,4 +1,4 @@
-# Roanoke, Virginia, in 2012, on the trpc preset with no overrides, and with its buses. README.md lists the assumptions.
+# Roanoke, Virginia, in 2012, on the trpc preset as calibrated, and with its buses. README.md lists the assumptions.
 format: 1
 name: Roanoke 2012, full model
 units: miles

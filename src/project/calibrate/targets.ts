@@ -300,7 +300,7 @@ export class Targets {
       first.to * MILES_PER[project.model.units] <= 2
     )
       targets.push(
-        this.nearness(group, `under ${first.to} ${project.model.units}`, first.share, shares[0]),
+        this.nearness(group, `0 to ${first.to} ${project.model.units}`, first.share, shares[0]),
       );
     return targets;
   }

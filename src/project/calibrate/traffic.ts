@@ -2,7 +2,7 @@
 import type { HeldDial } from '../../calibration/least-squares.js';
 import type { Count } from '../../calibration/observed.js';
 import { sum } from '../../core/matrix.js';
-import { rescale } from '../../network/network.js';
+import { speedUp } from '../../network/network.js';
 import type { Project } from '../load/project.js';
 import type { Loaded } from '../observed/modelled.js';
 import { countsPeople } from '../settings/parameter-schema.js';
@@ -37,31 +37,28 @@ export function trafficDials(
     return fit.includes('rates') && (hasCounts || observed.traffic.some(({ vmt }) => vmt > 0))
       ? rates
       : [];
-  const roads = Object.entries(parameters.facilities).flatMap(([name, facility]) => {
-    const links = compiled.links.filter((link) => link.facility === name);
-    const factors = (): number[] => [facility.speed_factor ?? 1, facility.capacity_factor ?? 1];
-    let applied = factors();
-    const follow = (): void => {
-      rescale(links, factors()[0] / applied[0], factors()[1] / applied[1]);
-      applied = factors();
-    };
-    const [speed, capacity] = ['speed_factor', 'capacity_factor'].map((key, k): Cell => [
-      ['facilities', name, key],
-      applied[k],
-    ]);
-    return links.length > 0
-      ? {
-          speed,
-          capacities: links.some((link) => link.capacity < Infinity) ? [capacity] : [],
-          follow,
-        }
-      : [];
+  const used = Object.entries(parameters.facilities)
+    .map(([name, facility]) => ({
+      name,
+      facility,
+      links: compiled.links.filter((link) => link.facility === name),
+    }))
+    .filter(({ links }) => links.length > 0);
+  const speeds = used.flatMap(({ name, facility, links }) => {
+    let applied = facility.speed_factor ?? 1;
+    return held([[['facilities', name, 'speed_factor'], applied]], spreads.speeds, () => {
+      speedUp(links, facility.speed_factor! / applied);
+      applied = facility.speed_factor!;
+    });
   });
-  const speeds = roads.flatMap(({ speed, follow }) => held([speed], spreads.speeds, follow));
   const capacities = held(
-    roads.flatMap((own) => own.capacities),
+    used
+      .filter(({ links }) => links.some(({ capacity }) => capacity < Infinity))
+      .map(({ name, facility }) => [
+        ['facilities', name, 'practical_capacity'],
+        facility.practical_capacity ?? 1,
+      ]),
     spreads.capacities,
-    () => roads.forEach(({ follow }) => follow()),
   );
   const weight = held(
     Object.entries(parameters.classes).map(([name, { cost_per_mile }]) => [

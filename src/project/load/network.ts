@@ -12,7 +12,7 @@ import {
 } from '../../network/checks.js';
 import { mainComponent } from '../../network/connectivity.js';
 import { connectorChooser } from '../../network/connectors.js';
-import { Network, type RoadLink, type RoadNode, rescale } from '../../network/network.js';
+import { Network, type RoadLink, type RoadNode, speedUp } from '../../network/network.js';
 import { areaTypeFinder, settleAreaTypes } from './area-types.js';
 import type { LoadContext } from './context.js';
 import type { Externals } from './externals.js';
@@ -282,13 +282,10 @@ export async function loadNetwork(
   checkSpeeds(links, problems);
   if (!model.network.links.columns.from)
     checkNearMisses(network, Math.max(NEAR_MISS_METRES, model.network.snap_metres), problems);
-  for (const [name, { speed_factor = 1, capacity_factor = 1 }] of Object.entries(
-    context.parameters.values.facilities,
-  ))
-    rescale(
+  for (const [name, { speed_factor = 1 }] of Object.entries(context.parameters.values.facilities))
+    speedUp(
       network.links().filter(({ facility }) => facility === name),
       speed_factor,
-      capacity_factor,
     );
   await problems.attempt(() => loadTurns(context, network));
   await problems.attempt(() => addGrades(context, network));

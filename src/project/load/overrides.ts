@@ -1,15 +1,20 @@
 /** A project's parameters, with its file of overrides laid over the settings that name it. */
 import { InputError, type Problems } from '../../../base/errors.js';
 import type { ModelSettings } from '../settings/model-schema.js';
-import { overridesSchema, startingDigest } from '../settings/overrides.js';
+import {
+  type Override,
+  overridesIn,
+  overridesSchema,
+  startingDigest,
+} from '../settings/overrides.js';
 import { loadParameters, type ParameterSet } from '../settings/parameters.js';
 import { readYamlLayer, Settings, type SettingsLayer } from '../settings/settings.js';
 import type { InputFiles } from './input-files.js';
 
 export interface Overridden {
   parameters: ParameterSet;
-  /** The file, and the count stations that it was fitted to. */
-  overrides?: { file: string; fitted?: Set<string> };
+  /** The file, what it gives, and the count stations that it was fitted to. */
+  overrides?: { file: string; values: Override[]; fitted?: Set<string> };
 }
 
 /** `instead` takes the place of any file, and lies over everything. */
@@ -62,6 +67,7 @@ export async function loadOverridden(
     parameters,
     overrides: {
       file: files.shortName(file),
+      values: overridesIn(changes, beneath),
       fitted: calibrated?.fitted_stations && new Set(calibrated.fitted_stations),
     },
   };

@@ -114,6 +114,7 @@ function checkMatches(
         : 'Add one, or mark the join `optional: true`.',
     }));
   }
+  if (join.spec.spare_rows) return;
   const used = new Set(join.matches);
   const keys = compoundKeys(join.keyed.keys);
   // Households in a row that matches no zone would vanish from the model.
@@ -122,7 +123,8 @@ function checkMatches(
     (row) => ({
       ...placeOf(table, row),
       message: `${join.spec.key.join(', ')} ${keys[row] ?? '(empty)'} matches nothing in ${main.origin?.file}, so the row would go unused.`,
-      remedy: 'Correct the key, or leave the row out with a `filter` on the join.',
+      remedy:
+        'Correct the key, leave the row out with a `filter` on the join, or mark the join `spare_rows: true`.',
     }),
     join.spec.optional ? problems.warn : problems.error,
   );

@@ -131,6 +131,7 @@ export class Assigner {
       slot.select = selections.size > 0 ? (query) => result.select(query) : undefined;
       slot.flows = slot.flows.map((flow, arc) => flow + step * (result.flows[arc] - flow));
       const { capacities, preloads } = slot.roads.curves;
+      const shares = this.highway.practicalShares();
       const { volumes, times, iterations, stranded } = result;
       return {
         volumes,
@@ -141,7 +142,9 @@ export class Assigner {
         method: result.method,
         weights: totalOf(volumes),
         ratios: result.flows.map((flow, arc) =>
-          capacities[arc] < Infinity ? (flow + preloads[arc]) / capacities[arc] : NaN,
+          capacities[arc] < Infinity
+            ? (shares[arc] * (flow + preloads[arc])) / capacities[arc]
+            : NaN,
         ),
         trips: sum(classes.map(({ trips }) => sum(trips))),
       };

@@ -95,7 +95,7 @@ export class Highway {
     return [...Array(c + 1).keys()].find(isSame)!;
   }
 
-  /** For when the classes' costs have been changed. */
+  /** For when the parameters have been changed. */
   forget(): void {
     this.arcValues.clear();
   }
@@ -114,7 +114,19 @@ export class Highway {
     const hours = part?.hours ?? Object.values(parameters.periods)[period].capacity_hours;
     const curves = curvesOf(compiled, (link) => link.conditions[period], hours);
     const preloads = curves.preloads.map((preload) => preload / (part?.slices ?? 1));
-    return { graph: compiled.graph, router: this.router, curves: { ...curves, preloads } };
+    const shares = this.practicalShares();
+    const capacities = curves.capacities.map((capacity, arc) => capacity * (shares[arc] || 1));
+    return {
+      graph: compiled.graph,
+      router: this.router,
+      curves: { ...curves, preloads, capacities },
+    };
+  }
+
+  /** By arc: the share of its capacity that its delay curve uses. V/C is of the whole. */
+  practicalShares(): Float64Array {
+    const { facilities } = this.project.parameters;
+    return this.kept('practical', ({ facility }) => facilities[facility]?.practical_capacity ?? 1);
   }
 
   /** `trips` is by class. */

@@ -128,6 +128,7 @@ export function reportedOf(
     summary,
     desireLines,
     preset: model.preset,
+    overrides: project.overrides?.values ?? [],
     units: model.units,
     side: model.map.drive_on === 'left' ? -1 : 1,
     isForecast: isFuture(project),

@@ -23,3 +23,18 @@ export function startingDigest(changes: Tree, beneath: Tree): string {
   };
   return `sha-${createHash('sha256').update(rowsOf(changes, []).sort().join()).digest('hex').slice(0, 16)}`;
 }
+
+/** A value that the overrides give, and the one beneath it, if that is not left to a default. */
+export interface Override {
+  parameter: string;
+  value: unknown;
+  beneath: unknown;
+}
+
+export function overridesIn(changes: Tree, beneath: Tree, path: string[] = []): Override[] {
+  return Object.entries(changes).flatMap(([key, value]) =>
+    isTree(value)
+      ? overridesIn(value, beneath, [...path, key])
+      : { parameter: [...path, key].join('.'), value, beneath: valueAt(beneath, [...path, key]) },
+  );
+}

@@ -122,7 +122,9 @@ export const parameterSchema = group({
       beta: notNegative,
       lanes: positive,
       speed_factor: positive.optional(),
-      capacity_factor: positive.optional(),
+      practical_capacity: positive
+        .optional()
+        .describe("The share of a link's capacity that its delay curve uses"),
       takes_connectors: z.boolean(),
       rank: z.int().min(0).max(6),
       source,

@@ -65,7 +65,7 @@ function observationsOf(
       message: `The term ${design.coefficients[faulty.coefficient].name} has no finite value for this case.`,
       remedy: 'Guard it with if() or `available`.',
     });
-  return { data, leftOut: lost.length };
+  return { data: { ...data, areCounts: spec.weights === 'frequency' }, leftOut: lost.length };
 }
 
 /** With no terms and no nests; and the same with a constant for each alternative. */

@@ -92,7 +92,7 @@ describe.skipIf(noData)('Roanoke', () => {
 });
 
 test.skipIf(noData)(
-  "Roanoke's full model keeps its trips, settles, and is the same on one thread as on two",
+  "Roanoke's full model fits its counts, keeps its trips, settles, and is the same on one thread as on two",
   async () => {
     const run = (threads) => results(`${EXAMPLE}-full`, { runs: folderWith(), threads });
     const [{ summary, links }, alone] = [await run(2), await run(1)];
@@ -106,6 +106,20 @@ test.skipIf(noData)(
       0,
     ]);
     expect(transit.trips.assigned).toBeCloseTo(trips.by_mode.transit_walk, 2);
+    const [all, fitted, heldOut] = summary.validation.counts.parts;
+    expect([
+      all.links,
+      fitted.links + heldOut.links,
+      all.percent_rmse <= 30,
+      Math.abs(all.ratio - 1) <= 0.03,
+    ]).toEqual([504, 504, true, true]);
+    // The agency's own volumes, as its SOURCE.md scores them.
+    expect(all.benchmark).toMatchObject({
+      percent_rmse: expect.closeTo(35.57, 2),
+      ratio: expect.closeTo(1.02, 3),
+      r_squared: expect.closeTo(0.868, 3),
+    });
+    expect(summary.warnings.filter(({ file }) => file?.endsWith('calibrated.yaml'))).toEqual([]);
     expect(alone.summary).toEqual(summary);
     expect(alone.links).toEqual(links);
   },
