@@ -8,6 +8,9 @@ export const LIMITS = {
   textBytes: 500_000_000,
   rasterCells: 500_000_000,
   settingsBytes: 1_000_000,
+  /** Of finished steps that are kept, and of the trips that one of them may hold. */
+  cacheBytes: 2_000_000_000,
+  cachedTripBytes: 300_000_000,
   requestBytes: 200_000,
   uploadBytes: 5_000_000,
   unzippedUploadBytes: 50_000_000,

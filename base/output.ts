@@ -1,6 +1,6 @@
 /** Writes outputs beside their targets and swaps them in when whole. */
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import {
   existsSync,
   mkdirSync,
@@ -25,9 +25,26 @@ export function discardUnfinished(): void {
   unfinished.forEach(discard);
 }
 
+const stagingPrefix = (target: string): string =>
+  `.partial-${createHash('sha256')
+    .update(basename(resolve(target)))
+    .digest('hex')
+    .slice(0, 8)}`;
+
+/** Removes what killed writers of `target` left behind. No other may be at work on it. */
+export function discardAbandoned(target: string): void {
+  for (const name of readdirSync(dirname(target)).filter((own) =>
+    own.startsWith(stagingPrefix(target)),
+  ))
+    discard(join(dirname(target), name));
+}
+
 /** A hidden, empty folder beside `target`. */
 function stagingFolder(target: string): string {
-  const folder = join(dirname(resolve(target)), `.partial-${randomBytes(6).toString('hex')}`);
+  const folder = join(
+    dirname(resolve(target)),
+    stagingPrefix(target) + randomBytes(6).toString('hex'),
+  );
   try {
     mkdirSync(folder, { recursive: true });
   } catch (error) {
@@ -91,22 +108,36 @@ export function writeFiles(files: Map<string, Uint8Array | string | null>): Prom
   });
 }
 
+/** Two folders cannot trade places in one move. Between the two moves, the old one stands under this prefix. */
+export const PREVIOUS = '.previous-';
+
+const previousOf = (target: string): string => join(dirname(target), PREVIOUS + basename(target));
+
+/** Where a folder that `replaceFolder` writes is to be read, even if that was killed half way. */
+export function standingFolder(target: string): string {
+  return !existsSync(target) && existsSync(previousOf(target)) ? previousOf(target) : target;
+}
+
 /** Has `fill` write a folder, which then takes the place of `target`. */
 export async function replaceFolder(
   target: string,
   fill: (folder: string) => Promise<void>,
 ): Promise<void> {
   await withStaging(target, async (staging) => {
-    const [fresh, old] = [join(staging, 'new'), join(staging, 'old')];
+    const [fresh, old] = [join(staging, 'new'), previousOf(resolve(target))];
     mkdirSync(fresh);
     await fill(fresh);
-    if (existsSync(target)) renameSync(target, old);
+    if (existsSync(target)) {
+      discard(old);
+      renameSync(target, old);
+    }
     try {
       renameSync(fresh, target);
     } catch (error) {
       if (existsSync(old)) renameSync(old, target);
       throw error;
     }
+    if (existsSync(old)) renameSync(old, join(staging, 'old'));
   });
 }
 

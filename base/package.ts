@@ -15,3 +15,8 @@ export function packagePath(...parts: string[]): string {
 export function wasmBytes(name: string): Buffer {
   return readFileSync(packagePath('dist', `${name}.wasm`));
 }
+
+/** A digest of the built code, which any change to it alters. */
+export function buildId(): string {
+  return readFileSync(packagePath('dist', 'build-id.txt'), 'utf8');
+}

@@ -132,7 +132,7 @@ export function addCalibrationCommands(program: Command, terminal: Terminal): vo
     .option(
       '--limit <x>',
       "the most that a pair's trips are multiplied or divided by",
-      realNumber(1),
+      realNumber(),
       2,
     )
     .option('--iterations <n>', 'the most iterations', wholeNumber(1, 1000), 20)

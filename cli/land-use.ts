@@ -57,7 +57,7 @@ export function addLandUseCommands(program: Command, terminal: Terminal): void {
     .addOption(scenarioOption())
     .addOption(runsOption())
     .action(async (project: string, zone: string, options: RunLocation) => {
-      const { explainForecast } = await import('../src/project/export.js');
+      const { explainForecast } = await import('../src/project/export/export.js');
       const story = await explainForecast(project, zone, { ...options, warn });
       const lines = story.activities.flatMap(({ summary, periods }) => [
         '',

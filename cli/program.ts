@@ -3,6 +3,7 @@ import { describeProblem, InputError, messageOf } from '../base/errors.js';
 import { discardUnfinished } from '../base/output.js';
 import { VERSION } from '../base/package.js';
 import { addCalibrationCommands } from './calibration.js';
+import { addCompare } from './compare.js';
 import { addConvert } from './convert.js';
 import { addHighwayCommands } from './highway.js';
 import { addHouseholdCommands } from './households.js';
@@ -46,6 +47,7 @@ export async function main(args: string[]): Promise<void> {
       '\nExample:\n  desireline demo demo && desireline run demo && desireline serve demo',
     );
   addProjectCommands(program, terminal);
+  addCompare(program, terminal);
   addLandUseCommands(program, terminal);
   addHouseholdCommands(program, terminal);
   addCalibrationCommands(program, terminal);

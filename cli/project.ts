@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { describeProblem } from '../base/errors.js';
 import { counted } from '../base/words.js';
-import type { ExportOptions } from '../src/project/export.js';
+import type { ExportOptions } from '../src/project/export/export.js';
 import type { InitOptions } from '../src/project/init/init.js';
 import type { RunLocation } from '../src/project/run-folder.js';
 import type { RunOptions } from '../src/project/run/job.js';
@@ -89,6 +89,7 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
     .addOption(scenarioOption())
     .addOption(runsOption())
     .addOption(threadsOption())
+    .option('--fresh', 'run every step, even those whose inputs have not changed')
     .option(
       '--trace <from,to[,purpose]>',
       'print every term of the utilities for two zones',
@@ -114,13 +115,16 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
   )
     .requiredOption(
       '--layer <name>',
-      'links, zones, turns, counts, travel, desire_lines, households, synthesis_fit, transit_routes, transit_segments, transit_stops, transit_lots, transit_access, forecast, jurisdictions, developable, allocation, totals, review or unlocated_employers',
+      'all (as one .gpkg), skims, trips, person_trips, transit_skims (as .omx or .csv), links, zones, turns, counts, travel, desire_lines, households, synthesis_fit, transit_routes, transit_segments, transit_stops, transit_lots, transit_access, forecast, jurisdictions, developable, allocation, totals, review or unlocated_employers',
     )
     .requiredOption(
       '--out <file>',
       '.geojson, .fgb, .gpkg, .shp, .zip, .csv or .xlsx; for the forecast also .tif',
     )
-    .option('--crs <crs>', 'the projection to write (default: WGS 84)')
+    .option(
+      '--crs <crs>',
+      'the projection to write, or `agency` for that of the zones (default: WGS 84)',
+    )
     .option(
       '--year <year>',
       "the year of a forecast's .tif (default: the last)",
@@ -133,8 +137,11 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
     .addOption(scenarioOption())
     .addOption(runsOption())
     .action(async (project: string, options: ExportOptions) => {
-      const { exportLayer } = await import('../src/project/export.js');
+      const { exportLayer } = await import('../src/project/export/export.js');
       const [features, { out }] = [await exportLayer(project, { ...options, warn }), options];
-      terminal.result({ out, features }, `Wrote ${counted(features, 'feature')} to ${out}.`);
+      terminal.result(
+        { out, features },
+        `Wrote ${features === undefined ? options.layer : counted(features, 'feature')} to ${out}.`,
+      );
     });
 }

@@ -25,6 +25,13 @@ export interface Choices {
   purpose: string;
   /** For counts: empty for all, `fitted` or `held_out`. */
   half: string;
+  /** For comparisons: the run that it is against, and a column of the zones, or empty for traffic. */
+  against: string;
+  show: string;
+  /** For the tools: which, and a path's ends as longitude,latitude. */
+  tool: string;
+  from: string;
+  to: string;
   /** "links/12" or "zones/3". */
   selected: string;
 }
@@ -49,6 +56,11 @@ const DEFAULTS: Choices = {
   mode: '',
   purpose: '',
   half: '',
+  against: '',
+  show: '',
+  tool: 'uses',
+  from: '',
+  to: '',
   selected: '',
 };
 const KEYS = Object.keys(DEFAULTS) as (keyof Choices)[];

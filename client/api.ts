@@ -16,6 +16,10 @@ export interface RunEntry {
   name: string;
   kind: 'travel' | 'forecast';
   layers: string[];
+  finished: string;
+  parent: string | null;
+  /** What has changed since it was made. */
+  stale: string[];
 }
 
 interface CountFit {
@@ -57,8 +61,41 @@ export interface Dimension {
   categories: { category: number | string; households: number }[];
 }
 
+export interface Difference {
+  a: number;
+  b: number;
+  change: number;
+  /** A change that is no larger may be from convergence alone. */
+  noise: number;
+}
+
+export interface Comparison extends Record<
+  'vmt' | 'vkt' | 'vht' | 'delay' | 'population' | 'jobs' | 'person_trips' | 'boardings',
+  Difference
+> {
+  a: string;
+  b: string;
+  mode_shares: Record<string, Difference>;
+  accessibility: Record<string, Difference>;
+  benefits?: {
+    total: number;
+    noise: number;
+    zone_noise: number;
+    by_segment: Record<string, { total: number; per_trip: number }>;
+  };
+  links: { largest: (Difference & { row: number; link_id: string; name: string | null })[] };
+  periods: { period: string; label: string }[];
+  warnings: { message: string }[];
+}
+
 export interface RunInfo {
   name: string;
+  kind: RunEntry['kind'];
+  /** The projection of the agency's zones. */
+  crs: string | null;
+  facilities: string[];
+  /** If this is the difference between two runs. Its summary is then the second's. */
+  comparison?: Comparison;
   finished: string;
   units: 'miles' | 'km';
   drive_on: 'right' | 'left';

@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'vite';
 
 const run = (script, ...args) =>
@@ -21,6 +22,11 @@ kernel(
 );
 kernel('rows', 'rows', '--enable simd');
 chmodSync('dist/cli/main.js', 0o755);
+// Kept steps are good only for the code that made them.
+const code = createHash('sha256').update(readFileSync('package.json'));
+for (const name of readdirSync('dist', { recursive: true }).sort())
+  if (/\.(js|wasm)$/.test(name)) code.update(readFileSync(`dist/${name}`));
+writeFileSync('dist/build-id.txt', code.digest('hex'));
 await build({
   root: 'client',
   base: './',

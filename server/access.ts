@@ -13,7 +13,8 @@ import {
 import type { ReviewStore } from '../src/project/review/store.js';
 import { typedText } from '../src/review/proposal.js';
 import { HttpError } from './http.js';
-import type { OpenRun, RunStore } from './run-store.js';
+import type { OpenRun } from './open-run.js';
+import type { RunStore } from './run-store.js';
 
 const STARTUP_LINK_DAYS = 7;
 /** The id of the staff link that `serve` prints, which is kept in memory only. */

@@ -1,13 +1,18 @@
 import express, { type ErrorRequestHandler, type Express } from 'express';
-import { messageOf, type Warn } from '../base/errors.js';
+import { InputError, messageOf, type Warn } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
+import { Conflict, NotFound } from '../src/project/review/records.js';
+import { opened, type ServerContext } from './context.js';
 import { checkHost, securityHeaders } from './guards.js';
-import { HttpError } from './http.js';
+import { HttpError, ownAddress } from './http.js';
+import { openApi } from './openapi.js';
 import { limitRates } from './rate-limits.js';
 import { resultRoutes } from './results.js';
-import type { ReviewContext } from './review/context.js';
 import { reviewRoutes } from './review/routes.js';
+import { Runner } from './runner.js';
+import { scenarioRoutes } from './scenarios.js';
 import { tileRoutes } from './tiles.js';
+import { toolRoutes } from './tools.js';
 
 export interface AppSettings {
   host: string;
@@ -15,6 +20,17 @@ export interface AppSettings {
   publicUrl?: URL;
   warn?: Warn;
 }
+
+/** A problem with no file is in the request. One with a file is in ours, and its path is not shown. */
+const explain: ErrorRequestHandler = (error, _request, _response, next) => {
+  if (!(error instanceof InputError) || error.problems.some(({ file }) => file)) return next(error);
+  next(
+    new HttpError(
+      error instanceof Conflict ? 409 : error instanceof NotFound ? 404 : 400,
+      error.message,
+    ),
+  );
+};
 
 function answerErrors(warn?: Warn): ErrorRequestHandler {
   return (error, _request, response, next) => {
@@ -31,8 +47,9 @@ function answerErrors(warn?: Warn): ErrorRequestHandler {
 }
 
 export function createApp(
-  context: ReviewContext,
+  context: ServerContext,
   { host, allowedHosts, publicUrl, warn }: AppSettings,
+  runner = new Runner(context.store.project, context.runs.folder),
 ): Express {
   const { runs, gate, basemap } = context;
   const app = express().disable('x-powered-by');
@@ -46,15 +63,18 @@ export function createApp(
     .use(gate.identify, limitRates(gate))
     .use(
       '/tiles/:run',
-      tileRoutes(runs, async (request, response) =>
-        (await gate.visibleRuns(request, response)).open(request.params.run as string),
-      ),
+      tileRoutes(runs, (request, response) => opened(context, request, response), true),
     )
-    .use('/api/runs', resultRoutes(runs, gate, basemap))
+    .get(
+      '/api/openapi.json',
+      (request, response) => void response.json(openApi(ownAddress(request))),
+    )
+    .use('/api/runs', toolRoutes(context), resultRoutes(context))
+    .use('/api/scenarios', scenarioRoutes(context, runner))
     .use('/api/review', reviewRoutes(context))
     .use(express.static(packagePath('dist', 'client')))
     .use((_request, _response, next) =>
       next(new HttpError(404, 'There is nothing at this address.')),
     )
-    .use(answerErrors(warn));
+    .use(explain, answerErrors(warn));
 }

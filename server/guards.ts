@@ -1,6 +1,8 @@
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import type { RequestHandler } from 'express';
+import { InputError } from '../base/errors.js';
+import { quoted } from '../base/words.js';
 import { HttpError } from './http.js';
 
 export function isLoopback(host: string): boolean {
@@ -53,4 +55,14 @@ export function securityHeaders(basemap?: URL): RequestHandler {
     });
     next();
   };
+}
+
+export function webAddress(
+  text: string | undefined,
+  what: string,
+  remedy: string,
+): URL | undefined {
+  if (text === undefined) return undefined;
+  if (/^https?:\/\/[\w.:[\]-]+(\/|$)/i.test(text) && URL.canParse(text)) return new URL(text);
+  throw new InputError({ message: `The ${what} ${quoted(text)} is not a web address.`, remedy });
 }

@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import type { Request, Response } from 'express';
+import { describeProblem, InputError, type Problem } from '../base/errors.js';
+import type { Table } from '../base/table.js';
 
 /** A refusal whose message is safe to show. */
 export class HttpError extends Error {
@@ -54,4 +56,25 @@ export function ownAddress(request: Request): string {
   return (
     (request.app.get('public url') as string | undefined) ?? `${request.protocol}://${request.host}`
   );
+}
+
+export const textIn = (given: unknown): string | undefined =>
+  typeof given === 'string' && given !== '' ? given : undefined;
+
+export function rowIn({ rowCount }: Table, id: string): number {
+  if (/^\d+$/.test(id) && Number(id) < rowCount) return Number(id);
+  throw new HttpError(404, 'The layer has no such feature.');
+}
+
+/** For problems whose files the caller may know of: an upload of theirs, or for staff, the project's. */
+export async function withFilesNamed<T>(
+  work: Promise<T>,
+  name: (problem: Problem) => Problem = (problem) => problem,
+): Promise<T> {
+  try {
+    return await work;
+  } catch (error) {
+    if (!(error instanceof InputError) || !error.problems.some(({ file }) => file)) throw error;
+    throw new HttpError(400, error.problems.slice(0, 40).map(name).map(describeProblem).join('\n'));
+  }
 }

@@ -20,7 +20,7 @@ export function limitRates(gate: Gate): RequestHandler {
       RATES[kindOf(request) === 'writes' && !linkOf(response) ? 'reads' : kindOf(request)],
     keyGenerator: (request, response) =>
       `${kindOf(request)} ${linkOf(response)?.id ?? ipKeyGenerator(request.ip ?? '')}`,
-    skip: (request) => gate.isLocal(request) && !/^\/api\/review/i.test(request.path),
+    skip: (request) => gate.isLocal(request) && !/^\/api\/(review|scenarios)/i.test(request.path),
     handler: (_request, _response, next) =>
       next(new HttpError(429, 'That is too many requests. Wait a minute and try again.')),
     standardHeaders: true,

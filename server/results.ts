@@ -2,143 +2,128 @@
 import { readFileSync } from 'node:fs';
 import { type Request, type Response, Router } from 'express';
 import { InputError } from '../base/errors.js';
-import { cellAt, isNumeric } from '../base/table.js';
-import { boundsOf, type Layer } from '../geo/layer.js';
-import { innerPoint } from '../geo/measure.js';
-import { encodeLayer } from '../src/formats/write.js';
-import { encodeForecast, explainRow } from '../src/project/export.js';
-import type { Gate } from './access.js';
-import { HttpError, packJson, sendPacked, sendPage } from './http.js';
-import type { OpenRun, RunStore } from './run-store.js';
+import { cellAt } from '../base/table.js';
+import { changesSince } from '../src/project/cache/staleness.js';
+import { encodeForecast, explainRow, MATRIX_FILES } from '../src/project/export/export.js';
+import { projectionOf } from '../src/project/export/hand-over.js';
+import { Run } from '../src/project/run-folder.js';
+import { opened, type ServerContext } from './context.js';
+import { HttpError, packJson, rowIn, sendPacked, sendPage, textIn } from './http.js';
+import type { OpenRun } from './open-run.js';
 
 const DOWNLOADS = ['gpkg', 'zip', 'geojson', 'fgb', 'csv', 'xlsx'];
 
-function rowOf(layer: Layer, id: string): number {
-  if (/^\d+$/.test(id) && Number(id) < layer.rowCount) return Number(id);
-  throw new HttpError(404, 'The layer has no such feature.');
+/** One damaged run must not hide the others. */
+async function listed(project: string, folder: string, names: string[]): Promise<object[]> {
+  const entries = [];
+  for (const name of names)
+    try {
+      const run = new Run(folder, name);
+      const { kind, finished, layers, model } = run.manifest;
+      entries.push({
+        name,
+        kind,
+        finished,
+        layers,
+        parent: name === 'base' ? null : (model.parent ?? 'base'),
+        stale: await changesSince(project, run),
+      });
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+    }
+  return entries;
 }
 
-async function describe(open: OpenRun, basemap?: URL): Promise<object> {
-  const { manifest, name } = open.run;
-  const layers = await Promise.all(
-    manifest.layers.map(async (layer) => {
-      const { columns, geometries, rowCount } = await open.layer(layer);
-      const fields = columns.map((column) => ({ name: column.name, numeric: isNumeric(column) }));
-      return [
-        layer,
-        { features: rowCount, bounds: boundsOf(geometries) ?? null, columns: fields },
-      ] as const;
-    }),
-  );
-  const outlines = manifest.layers.includes('jurisdictions')
-    ? (await open.layer('jurisdictions')).geometries
-    : [];
-  return {
-    name,
-    kind: manifest.kind,
-    finished: manifest.finished,
-    units: manifest.model.units,
-    drive_on: manifest.model.map.drive_on,
-    basemap: basemap?.href ?? null,
-    classes: Object.keys(manifest.parameters.classes),
-    layers: Object.fromEntries(layers),
-    jurisdiction_points: outlines.map((shape) => (shape && innerPoint(shape)) ?? null),
-    summary: open.run.summary(),
-  };
+/** GDAL would take any other text for a path or an address, and open it. */
+function projectionIn({ query }: Request): string | undefined {
+  const crs = textIn(query.crs);
+  if (crs === undefined || /^(agency|EPSG:\d{4,6})$/i.test(crs)) return crs;
+  throw new HttpError(400, 'The projection must be `agency`, or a code such as EPSG:2284.');
 }
 
-/** By zone: one zone's trips with it, and the minutes to it. */
-async function pairsOf(open: OpenRun, zone: number, zones: number): Promise<object> {
-  const { readOmxLine } = await import('../src/formats/omx.js');
-  const { model, parameters, layers } = open.run.manifest;
-  const line = async (
-    file: string,
-    matrix: string,
-    side?: 'column',
-  ): Promise<number[] | undefined> =>
-    (await readOmxLine(open.file(`${file}.omx`), matrix, zone, side))
-      ?.slice(0, zones)
-      .map((value) => Number(value.toPrecision(5)));
-  const [period] = layers.includes('transit_routes')
-    ? (model.outputs.transit_skims ?? [parameters.transit.skim_period])
-    : [];
-  return {
-    produced: await line('person_trips', 'trips'),
-    attracted: await line('person_trips', 'trips', 'column'),
-    car_minutes: await line('skims', 'time'),
-    transit_minutes: period && (await line('transit_skims', `${period}_walk_time`)),
-  };
-}
-
-export function resultRoutes(store: RunStore, gate: Gate, basemap?: URL): Router {
+export function resultRoutes(context: ServerContext): Router {
+  const { runs, gate, workers, basemap } = context;
+  const { project } = context.store;
   const routes = Router();
-  const opened = async (request: Request<{ run: string }>, response: Response): Promise<OpenRun> =>
-    (await gate.visibleRuns(request, response)).open(request.params.run);
-
-  routes.get('/', async (request, response) => {
-    const runs = (await gate.visibleRuns(request, response)).names().flatMap((name) => {
-      try {
-        const { kind, finished, layers } = store.manifest(name);
-        return [{ name, kind, finished, layers }];
-      } catch (error) {
-        // One damaged run must not hide the others.
-        if (error instanceof InputError) return [];
-        throw error;
-      }
-    });
-    sendPacked(request, response, packJson(runs));
-  });
-
-  routes.get('/:run', async (request, response) => {
-    const run = await opened(request, response);
+  const sendKept = async (
+    request: Request,
+    response: Response,
+    run: OpenRun,
+    key: string,
+    make: () => Promise<unknown>,
+  ): Promise<void> =>
     sendPacked(
       request,
       response,
-      (await store.cached(run, 'run', async () => packJson(await describe(run, basemap))))!,
+      (await runs.cached(run, key, async () => packJson(await make())))!,
     );
+
+  routes.get('/', async (request, response) => {
+    const names = (await gate.visibleRuns(request, response)).names();
+    sendPacked(request, response, packJson(await listed(project, runs.folder, names)));
+  });
+
+  routes.get('/:run', async (request, response) => {
+    const run = await opened(context, request, response);
+    await sendKept(request, response, run, 'run', () => run.describe(basemap));
   });
 
   routes.get('/:run/report.html', async (request, response) => {
-    const page = readFileSync((await opened(request, response)).file('report.html'));
+    const page = readFileSync((await opened(context, request, response)).file('report.html'));
     sendPage(response.set('Cache-Control', 'no-cache'), page);
   });
 
   routes.get('/:run/report.xlsx', async (request, response) => {
-    const book = readFileSync((await opened(request, response)).file('report.xlsx'));
+    const book = readFileSync((await opened(context, request, response)).file('report.xlsx'));
     response.attachment(`${request.params.run}-report.xlsx`).send(book);
+  });
+
+  routes.get('/:run/all.gpkg', async (request, response) => {
+    const run = await opened(context, request, response);
+    const bytes = await workers.run(
+      response,
+      'encodeRun',
+      run.addressIn(project),
+      projectionIn(request),
+    );
+    response.attachment(`${run.run.name}.gpkg`).send(Buffer.from(bytes));
+  });
+
+  routes.get('/:run/:matrices.omx', async (request, response) => {
+    const [run, { matrices }] = [await opened(context, request, response), request.params];
+    if (!MATRIX_FILES.includes(matrices)) throw new HttpError(404, 'The run has no such file.');
+    const file = run.file(`${matrices}.omx`);
+    response
+      .attachment(`${run.run.name}-${matrices}.omx`)
+      .sendFile(`${matrices}.omx`, {
+        root: file.slice(0, -`${matrices}.omx`.length),
+        cacheControl: false,
+      });
   });
 
   routes.get('/:run/layers/:layer/columns/:column', async (request, response) => {
     const { params } = request;
-    const run = await opened(request, response);
+    const run = await opened(context, request, response);
     const layer = await run.layer(params.layer);
     const column = layer.columns.find(({ name }) => name === params.column);
     if (!column) throw new HttpError(404, 'The layer has no such column.');
-    const body = await store.cached(run, `column/${params.layer}/${column.name}`, () =>
-      Promise.resolve(
-        packJson(Array.from({ length: layer.rowCount }, (_, row) => cellAt(column, row))),
-      ),
+    await sendKept(request, response, run, `column/${params.layer}/${column.name}`, () =>
+      Promise.resolve(Array.from({ length: layer.rowCount }, (_, row) => cellAt(column, row))),
     );
-    sendPacked(request, response, body!);
   });
 
   routes.get('/:run/layers/:layer/features/:id', async (request, response) => {
-    const { params } = request;
-    const layer = await (await opened(request, response)).layer(params.layer);
-    const id = rowOf(layer, params.id);
-    const properties = Object.fromEntries(
-      layer.columns.map((column) => [column.name, cellAt(column, id)]),
-    );
+    const [{ layer, id }, run] = [request.params, await opened(context, request, response)];
     sendPacked(
       request,
       response,
-      packJson({ type: 'Feature', id, properties, geometry: layer.geometries[id] }),
+      packJson(await run.feature(layer, rowIn(await run.layer(layer), id))),
     );
   });
 
   routes.get('/:run/layers/forecast/features/:id/explanation', async (request, response) => {
-    const open = await opened(request, response);
-    const row = rowOf(await open.layer('forecast'), request.params.id);
+    const open = await opened(context, request, response);
+    const row = rowIn(await open.layer('forecast'), request.params.id);
     sendPacked(
       request,
       response,
@@ -147,45 +132,49 @@ export function resultRoutes(store: RunStore, gate: Gate, basemap?: URL): Router
   });
 
   routes.get('/:run/layers/travel/features/:id/pairs', async (request, response) => {
-    const open = await opened(request, response);
-    const layer = await open.layer('travel');
-    const zone = rowOf(layer, request.params.id);
-    sendPacked(
-      request,
-      response,
-      (await store.cached(open, `pairs/${zone}`, async () =>
-        packJson(await pairsOf(open, zone, layer.rowCount)),
-      ))!,
-    );
+    const run = await opened(context, request, response);
+    const zone = rowIn(await run.layer('travel'), request.params.id);
+    await sendKept(request, response, run, `pairs/${zone}`, () => run.pairs(zone));
   });
 
   routes.get('/:run/layers/:layer.:format', async (request, response) => {
     const { run, layer: name, format } = request.params;
-    const open = await opened(request, response);
+    const open = await opened(context, request, response);
     const layer = await open.layer(name);
     const formats = name === 'forecast' ? [...DOWNLOADS, 'tif'] : DOWNLOADS;
     if (!formats.includes(format))
       throw new HttpError(404, `This layer comes as ${formats.join(', ')}.`);
-    const [year, activity] = [request.query.year, request.query.activity].map((value) =>
-      typeof value === 'string' ? value : undefined,
-    );
-    const surface = { year: year === undefined ? undefined : Number(year), activity };
-    const special = await encodeForecast(
-      open.run,
-      (other) => open.layer(other),
-      name,
-      `${name}.${format}`,
-      surface,
-    ).catch((error: unknown) => {
-      if (!(error instanceof InputError) || error.problems.some(({ file }) => file)) throw error;
-      throw new HttpError(400, error.message);
-    });
+    const [year, activity, crs] = [
+      textIn(request.query.year),
+      textIn(request.query.activity),
+      projectionIn(request),
+    ];
+    const surface = {
+      year: year === undefined ? undefined : Number(year),
+      activity,
+      crs: projectionOf(open.run.manifest, crs),
+    };
+    const bytes =
+      (await encodeForecast(
+        open.run,
+        (other) => open.layer(other),
+        name,
+        `${name}.${format}`,
+        surface,
+      )) ??
+      (await workers.run(
+        response,
+        'encodeLayer',
+        open.addressIn(project),
+        name,
+        layer,
+        format,
+        crs,
+      ));
     const stem = [run, name, ...(format === 'tif' ? [activity ?? [], year ?? []].flat() : [])].join(
       '-',
     );
-    response
-      .attachment(`${stem}.${format}`)
-      .send(Buffer.from(special ?? (await encodeLayer(`${name}.${format}`, layer))));
+    response.attachment(`${stem}.${format}`).send(Buffer.from(bytes));
   });
   return routes;
 }

@@ -4,15 +4,15 @@ import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { InputError, messageOf, type Problem, type Warn } from '../base/errors.js';
-import { quoted } from '../base/words.js';
 import { linkAddress } from '../src/project/review/links.js';
 import { ReviewStore } from '../src/project/review/store.js';
 import { runsFolder } from '../src/project/run-folder.js';
 import { Gate } from './access.js';
 import { createApp } from './app.js';
-import { isLoopback } from './guards.js';
-import { Workers } from './review/workers.js';
+import { isLoopback, webAddress } from './guards.js';
+import { Workers } from './workers.js';
 import { RunStore } from './run-store.js';
+import { Runner } from './runner.js';
 
 export interface ServeOptions {
   port?: number;
@@ -35,12 +35,6 @@ export interface Serving {
 
 const USUAL_PORT = 8080;
 const PORTS_TO_TRY = 20;
-
-function webAddress(text: string | undefined, what: string, remedy: string): URL | undefined {
-  if (text === undefined) return undefined;
-  if (/^https?:\/\/[\w.:[\]-]+(\/|$)/i.test(text) && URL.canParse(text)) return new URL(text);
-  throw new InputError({ message: `The ${what} ${quoted(text)} is not a web address.`, remedy });
-}
 
 function exposureWarning(
   { host = '127.0.0.1', allowedHosts = [] }: ServeOptions,
@@ -94,8 +88,13 @@ export async function serve(project: string, options: ServeOptions = {}): Promis
   // A store that cannot be opened, or needs migrating, is met now and not by the first reviewer.
   await store.read(() => undefined);
   const gate = new Gate(store, runs, !isLoopback(host) || publicUrl !== undefined);
+  const runner = new Runner(project, folder);
   const server = createServer(
-    createApp({ store, runs, gate, workers, basemap }, { host, allowedHosts, publicUrl, warn }),
+    createApp(
+      { store, runs, gate, workers, basemap },
+      { host, allowedHosts, publicUrl, warn },
+      runner,
+    ),
   );
   await listen(server, host, port ?? USUAL_PORT, port === undefined ? PORTS_TO_TRY : 0);
   const exposure = exposureWarning(options, publicUrl);
@@ -108,7 +107,7 @@ export async function serve(project: string, options: ServeOptions = {}): Promis
       : undefined,
     async close() {
       server.close().closeAllConnections();
-      await Promise.all([once(server, 'close'), workers.close()]);
+      await Promise.all([once(server, 'close'), workers.close(), runner.cancel()]);
     },
   };
 }

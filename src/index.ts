@@ -10,7 +10,13 @@ export { writeLayer, writeMatrices, writeTable } from './formats/write.js';
 export type { Explanation } from './landuse/explain.js';
 export { type CalibrateOptions, calibrateProject } from './project/calibrate/calibrate.js';
 export type { CalibrationSummary } from './project/calibrate/results.js';
-export { explainForecast } from './project/export.js';
+export {
+  type CompareOptions,
+  compareProject,
+  type Comparison,
+  type ComparisonSummary,
+} from './project/compare/compare.js';
+export { explainForecast } from './project/export/export.js';
 export { readRunLayer, type RunLocation } from './project/run-folder.js';
 export { forecastProject } from './project/run/forecast.js';
 export type { RunOptions } from './project/run/job.js';

@@ -6,6 +6,7 @@ import type {
   StyleSpecification,
 } from 'maplibre-gl';
 import type { LayerInfo, RunInfo } from '../api.js';
+import { archiveAt } from '../published.js';
 import { byZoom, INK, isSelected, state } from './expressions.js';
 import { flowLayers } from './flow-layers.js';
 import { TRANSIT_SOURCES, transitLayers } from './transit-layers.js';
@@ -17,6 +18,8 @@ export interface MapSource
     Partial<Pick<RunInfo, 'jurisdiction_points'>> {
   /** The address of its tiles, without the layer. */
   tiles: string;
+  /** Whether each layer there is a PMTiles archive. */
+  archived?: boolean;
   /** For readers who find their way by streets: roads are dark, and named from further out. */
   streets?: boolean;
   layers: Record<string, Pick<LayerInfo, 'bounds'>>;
@@ -220,7 +223,7 @@ function sketchLayers(): LayerSpecification[] {
     filter: ['all', isA('Point'), ['==', ['get', 'active'], active]],
     paint: {
       'circle-color': SKETCH,
-      'circle-radius': active ? 4 : 6,
+      'circle-radius': active ? 5 : 6,
       'circle-stroke-color': '#ffffff',
       'circle-stroke-width': 2,
       'circle-translate': [0, active ? 0 : -22],
@@ -234,7 +237,12 @@ function sketchLayers(): LayerSpecification[] {
       filter: isA('Polygon'),
       paint: { 'fill-color': SKETCH, 'fill-opacity': 0.2 },
     },
-    { id: 'sketch-lines', type: 'line', source, paint: { 'line-color': SKETCH, 'line-width': 2 } },
+    {
+      id: 'sketch-lines',
+      type: 'line',
+      source,
+      paint: { 'line-color': SKETCH, 'line-width': ['case', ['has', 'wide'], 5, 2] },
+    },
     points('sketch-corners', true),
     points('sketch-marks', false),
   ];
@@ -300,7 +308,9 @@ function labelLayers(run: MapSource): LayerSpecification[] {
 /** The run's own layers, to go on top of any basemap. */
 export function mapStyle(run: MapSource): StyleSpecification {
   const tiles = (layer: string): string =>
-    new URL(`${run.tiles}/${layer}.json`, document.baseURI).href;
+    run.archived
+      ? archiveAt(new URL(`${run.tiles}/${layer}.pmtiles`, document.baseURI).href)
+      : new URL(`${run.tiles}/${layer}.json`, document.baseURI).href;
   const water = { source: 'water', 'source-layer': 'water' };
   const waterLayers: LayerSpecification[] = [
     { id: 'water', type: 'fill', ...water, filter: isA('Polygon'), paint: { 'fill-color': WATER } },
@@ -341,7 +351,12 @@ export function mapStyle(run: MapSource): StyleSpecification {
         'source-layer': 'zones',
         paint: {
           'line-color': INK,
-          'line-width': ['case', ['all', isSelected, ['to-boolean', state('colour')]], 2.5, 0],
+          'line-width': [
+            'case',
+            isSelected,
+            ['case', ['to-boolean', state('colour')], 2.5, 1.5],
+            0,
+          ],
         },
       },
       ...(run.layers.transit_segments

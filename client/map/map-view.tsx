@@ -26,6 +26,7 @@ export function MapView({ source, frame, shown, events }: Props): JSX.Element {
     } catch {
       return events.onError('This browser cannot draw the map: it needs WebGL 2.');
     }
+    events.onMade?.(view.current.map);
     // For the browser's console and for automation.
     Object.assign(window, { map: view.current.map });
     return () => {

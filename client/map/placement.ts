@@ -106,7 +106,10 @@ export function featureAt(map: MapLibre, { x, y }: Spot, theme: Theme, side: num
     .find(({ state }) => points.length > 0 && state.radius !== 0);
   if (point) return `${point.source}/${point.id}`;
   const lines = theme.transit ? ['transit_segments'] : ['bands', 'roads'];
-  const links = theme.layer === 'links' ? map.queryRenderedFeatures(box, { layers: lines }) : [];
+  const links =
+    theme.layer === 'links' && !theme.picks
+      ? map.queryRenderedFeatures(box, { layers: lines })
+      : [];
   const [link] = links
     .map((feature) => ({ id: feature.id, miss: miss(feature) }))
     .sort((a, b) => a.miss - b.miss);

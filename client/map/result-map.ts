@@ -30,6 +30,7 @@ export interface MapEvents {
   onSelect(feature: string, place: Position): void;
   onZoom?(zoom: number): void;
   onError(message: string): void;
+  onMade?(map: MapLibre): void;
 }
 
 /** What the map opens on. */

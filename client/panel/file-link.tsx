@@ -11,6 +11,13 @@ function fileName(response: Response): string {
     : (/filename="?((?:[^"\\]|\\.)*)/.exec(header)?.[1].replace(/\\(.)/g, '$1') ?? '');
 }
 
+export function saveAs(content: Blob, name: string): void {
+  Object.assign(document.createElement('a'), {
+    href: URL.createObjectURL(content),
+    download: name,
+  }).click();
+}
+
 interface Props {
   path: string;
   /** Opens in a new tab instead of being saved. */
@@ -29,13 +36,9 @@ export function FileLink({ path, page, label, children, ...rest }: Props): JSX.E
     setState({ busy: true, error: '' });
     try {
       const response = await request(path);
-      const href = URL.createObjectURL(await response.blob());
-      if (tab) tab.location.href = href;
-      else
-        Object.assign(document.createElement('a'), {
-          href,
-          download: fileName(response) || path.split('/').at(-1),
-        }).click();
+      const content = await response.blob();
+      if (tab) tab.location.href = URL.createObjectURL(content);
+      else saveAs(content, fileName(response) || path.split('/').at(-1)!);
       setState({ busy: false, error: '' });
     } catch (error) {
       tab?.close();

@@ -1,17 +1,11 @@
 import type { JSX } from 'preact';
 import type { Choices } from '../address.js';
-import {
-  type Cell,
-  type Explanation,
-  fetchJson,
-  type Picked,
-  type RunInfo,
-  runPath,
-  useLoaded,
-} from '../api.js';
+import { type Cell, type Explanation, type Picked, type RunInfo, useLoaded } from '../api.js';
 import { formatted, signed, titled } from '../format.js';
+import { fetchFeature } from '../results.js';
 import { zoneColumnTitle } from '../views/zones.js';
 import { Bars } from './charts.js';
+import { LinkChange, ZoneChange } from './compare.js';
 import { Facts, Figures } from './controls.js';
 import { ZoneHouseholds } from './households.js';
 import { ZoneStory } from './land-use.js';
@@ -157,16 +151,20 @@ export function Inspector({
     `${run.name}/${choices.selected}/${explains}/${source}`,
     async () => {
       if (explains) {
-        const story = await fetchJson<Explanation>(
-          runPath(run.name, 'layers', 'forecast', 'features', id, 'explanation'),
-        );
+        const story = await fetchFeature<Explanation>(run, 'forecast', id, 'explanation');
         return (latest: Choices) => <ZoneStory run={run} choices={latest} story={story} />;
       }
-      const Details =
-        { links: LinkDetails, households: ZoneHouseholds, travel: ZoneTravel, ...TRANSIT_DETAILS }[
-          source
-        ] ?? ZoneDetails;
-      const feature = await fetchJson<Picked>(runPath(run.name, 'layers', source, 'features', id));
+      const Details = run.comparison
+        ? layer === 'links'
+          ? LinkChange
+          : ZoneChange
+        : ({
+            links: LinkDetails,
+            households: ZoneHouseholds,
+            travel: ZoneTravel,
+            ...TRANSIT_DETAILS,
+          }[source] ?? ZoneDetails);
+      const feature = await fetchFeature(run, source, id);
       return () => <Details run={run} feature={feature} />;
     },
   );

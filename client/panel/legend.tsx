@@ -1,17 +1,11 @@
 import type { JSX } from 'preact';
 import { formatted } from '../format.js';
 import { bandScale } from '../map/expressions.js';
-import type { Theme } from '../views/theme.js';
+import { legendSamples, type Theme } from '../views/theme.js';
 
-/** Three round volumes up to the largest. */
-function samples(largest: number): number[] {
-  const power = 10 ** Math.floor(Math.log10(largest));
-  const top = [5, 2, 1].map((factor) => factor * power).find((value) => value <= largest)!;
-  return [top / 5, top / 2, top];
-}
-
-export function Legend({ theme, zoom }: { theme: Theme; zoom: number }): JSX.Element {
+export function Legend({ theme, zoom }: { theme: Theme; zoom: number }): JSX.Element | null {
   const { title, swatches, bands, circles } = theme.legend;
+  if (swatches.length === 0 && !bands) return null;
   return (
     <section class="legend" aria-label="Legend">
       {title && <h2>{title}</h2>}
@@ -27,7 +21,7 @@ export function Legend({ theme, zoom }: { theme: Theme; zoom: number }): JSX.Ele
         <>
           <h2>{bands.title}</h2>
           <ul class={theme.flows ? 'widths flows' : 'widths'}>
-            {samples(bands.largest).map((value) => (
+            {legendSamples(bands.largest).map((value) => (
               <li key={value}>
                 <i style={{ height: `${value * bands.pixelsPerUnit * bandScale(zoom)}px` }} />
                 {formatted(value)}
@@ -40,7 +34,7 @@ export function Legend({ theme, zoom }: { theme: Theme; zoom: number }): JSX.Ele
         <>
           <h2>{circles.title}</h2>
           <ul class="widths circles">
-            {samples(circles.largest).map((value) => {
+            {legendSamples(circles.largest).map((value) => {
               const size = `${2 * circles.radius * Math.sqrt(value / circles.largest) * bandScale(zoom) ** 0.6}px`;
               return (
                 <li key={value}>

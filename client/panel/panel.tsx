@@ -1,22 +1,33 @@
 import type { JSX } from 'preact';
-import type { RunEntry } from '../api.js';
+import type { RunEntry, RunInfo } from '../api.js';
 import { compact } from '../format.js';
-import { pairing, VIEWS } from '../views/views.js';
+import { RunProgress } from '../studio/running.js';
+import type { SketchProps } from '../studio/sketch-panel.js';
+import { comparable, pairing, VIEWS } from '../views/views.js';
 import { zoneColumnTitle } from '../views/zones.js';
-import { Downloads, Figures, PeriodSelect, Segments, Select, type ViewProps } from './controls.js';
+import { CompareChoices } from './compare.js';
+import { Figures, PeriodSelect, Segments, Select, type ViewProps } from './controls.js';
 import { CountChoices } from './counts.js';
+import { Downloads } from './downloads.js';
 import { HouseholdChoices } from './households.js';
 import { LandUseChoices } from './land-use.js';
 import { Legend } from './legend.js';
+import { ToolChoices } from './tools.js';
 import { TransitChoices } from './transit.js';
 import { TravelChoices } from './travel.js';
 
-interface Props extends ViewProps {
+interface PanelProps extends Omit<SketchProps, 'run'> {
   runs: RunEntry[];
+  entry: RunEntry;
+  against?: RunEntry;
+  /** Once it has loaded. */
+  run?: RunInfo;
+  title?: string;
   zoom: number;
+  savePicture?: () => void;
 }
 
-function TrafficChoices({ run, choices, choose }: Props): JSX.Element {
+function TrafficChoices({ run, choices, choose }: ViewProps): JSX.Element {
   const { vehicle_trips, vmt, vkt, delay } = run.summary;
   return (
     <>
@@ -42,7 +53,7 @@ function TrafficChoices({ run, choices, choose }: Props): JSX.Element {
   );
 }
 
-function ZoneChoices({ run, choices, choose }: Props): JSX.Element {
+function ZoneChoices({ run, choices, choose }: ViewProps): JSX.Element {
   const { population, households, jobs } = run.summary;
   const options = run.layers.zones.columns
     .slice(1)
@@ -66,27 +77,55 @@ function ZoneChoices({ run, choices, choose }: Props): JSX.Element {
   );
 }
 
-export function Panel(props: Props): JSX.Element {
-  const { runs, run, choices, choose, theme, zoom } = props;
-  const Body =
-    {
-      transit: TransitChoices,
-      travel: TravelChoices,
-      zones: ZoneChoices,
-      households: HouseholdChoices,
-      counts: CountChoices,
-      land: LandUseChoices,
-    }[choices.view] ?? TrafficChoices;
+const BODIES: Partial<Record<string, (props: SketchProps) => JSX.Element | null>> = {
+  transit: TransitChoices,
+  travel: TravelChoices,
+  zones: ZoneChoices,
+  households: HouseholdChoices,
+  counts: CountChoices,
+  land: LandUseChoices,
+  compare: CompareChoices,
+  tools: ToolChoices,
+};
+
+function Stale({
+  name,
+  stale,
+  running,
+}: Pick<RunEntry, 'name' | 'stale'> & Pick<PanelProps, 'running'>): JSX.Element {
+  return (
+    <p class="caution">
+      <b>Stale.</b> The run {name} is older than{' '}
+      {stale
+        .slice(0, 2)
+        .map((file) => file.split('/').at(-1))
+        .join(', ')}
+      {stale.length > 2 && ` and ${stale.length - 2} more`}.{' '}
+      {running.scenarios.includes(name) && running.run?.state !== 'running' && (
+        <button class="link" onClick={() => running.start(name)}>
+          Run it again
+        </button>
+      )}
+    </p>
+  );
+}
+
+export function Panel(props: PanelProps): JSX.Element {
+  const { runs, entry, against, run, choices, choose, theme, zoom, running } = props;
+  const Body = BODIES[choices.view] ?? TrafficChoices;
+  const optionsOf = (some: RunEntry[]): [string, string][] =>
+    some.map(({ name, stale }) => [name, stale.length > 0 ? `${name} (stale)` : name]);
   const chooseView = (view: string): void => {
-    const stays = pairing(runs, run.name, view).view.name === view;
-    choose(
-      stays
-        ? {
-            view,
-            run: choices.run || (run.name === pairing(runs, '', view).run?.name ? '' : run.name),
-          }
-        : { view, run: '', selected: '' },
-    );
+    // A comparison is more natural from a scenario to its parent, and has features of its own.
+    const stays =
+      pairing(runs, { run: entry.name, view }).view.name === view &&
+      (view !== 'compare' || entry.parent !== null);
+    const isUsual = !choices.run && entry === pairing(runs, { run: '', view }).run;
+    choose({
+      view,
+      run: stays && !isUsual ? entry.name : '',
+      ...((!stays || against) && { selected: '' }),
+    });
   };
   return (
     <aside class="card panel">
@@ -94,29 +133,41 @@ export function Panel(props: Props): JSX.Element {
         <img src="./icon.svg" alt="" width="30" height="30" />
         <div>
           <p>Desireline</p>
-          <h1>{run.summary.name}</h1>
+          <h1>{props.title}</h1>
         </div>
       </header>
       <div class="choices">
         <Select
           label="Scenario"
-          options={runs.map(({ name }) => [name, name])}
-          value={run.name}
-          onChange={(name) => choose({ run: name, selected: '' })}
+          options={optionsOf(runs)}
+          value={entry.name}
+          onChange={(name) => choose({ run: name, against: '', selected: '' })}
         />
+        {against && (
+          <Select
+            label="Against"
+            options={optionsOf([...new Set([...comparable(entry, runs), against])])}
+            value={against.name}
+            onChange={(name) => choose({ against: name, selected: '' })}
+          />
+        )}
+        {[...new Set([entry, against])].map(
+          (own) =>
+            own && own.stale.length > 0 && <Stale key={own.name} {...own} running={running} />,
+        )}
         <Segments
           label="View"
-          options={VIEWS.filter(({ suits }) => runs.some(suits)).map(({ name, label }) => [
-            name,
-            label,
-          ])}
+          options={VIEWS.filter(({ suits }) => runs.some((own) => suits(own, runs))).map(
+            ({ name, label }) => [name, label],
+          )}
           value={choices.view}
           onChange={chooseView}
         />
-        <Body {...props} />
+        {run && <Body {...props} run={run} />}
       </div>
+      <RunProgress running={running} />
       {theme && <Legend theme={theme} zoom={zoom} />}
-      <Downloads run={run} choices={choices} />
+      {run && <Downloads run={run} choices={choices} savePicture={props.savePicture} />}
     </aside>
   );
 }

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import type { Choices, Choose } from '../address.js';
-import { type Cell, fetchJson, type Picked, type RunInfo, runPath, useLoaded } from '../api.js';
+import { type Cell, type Picked, type RunInfo, useLoaded } from '../api.js';
+import { fetchColumn } from '../results.js';
 import { compact, formatted, titled } from '../format.js';
 import type { Theme } from '../views/theme.js';
 import { accessTitle, periodSuffix } from '../views/transit.js';
@@ -103,9 +104,7 @@ function LoadProfiles({
 }): JSX.Element {
   const { value, error } = useLoaded(`${run.name}${suffix}`, () =>
     Promise.all(
-      [...LEG_COLUMNS, `riders${suffix}`].map((name) =>
-        fetchJson<Cell[]>(runPath(run.name, 'layers', 'transit_segments', 'columns', name)),
-      ),
+      [...LEG_COLUMNS, `riders${suffix}`].map((name) => fetchColumn(run, 'transit_segments', name)),
     ),
   );
   if (!value) return <p>{error ?? 'Loading…'}</p>;

@@ -92,8 +92,8 @@ export function amountShading(values: number[][], none: string): Shading {
   };
 }
 
-const GAINS = ['#c6dff0', '#7fb6dd', '#3b86c4'];
-const LOSSES = ['#fbdcb9', '#f4ae68', '#dd7a26'];
+export const GAINS = ['#c6dff0', '#7fb6dd', '#3b86c4'];
+export const LOSSES = ['#fbdcb9', '#f4ae68', '#dd7a26'];
 
 /** Blue for more and orange for fewer, about a neutral zero, in classes a factor of ten apart. */
 export function differenceShading(values: number[]): Shading {
@@ -116,4 +116,25 @@ export function differenceShading(values: number[]): Shading {
     ...side(LOSSES, 'fewer'),
   ];
   return { colour, swatches: swatches.filter((swatch) => used.has(swatch.colour)) };
+}
+
+/** Even classes of round minutes that take in nearly all of these. */
+export function minuteClasses(
+  minutes: (number | null)[],
+  colours: string[],
+): { limits: number[]; swatches: Swatch[] } {
+  const reached = minutes.filter((value) => value !== null).sort((a, b) => a - b);
+  const most = reached[Math.floor(0.95 * reached.length)] ?? 0;
+  const step = [1, 2, 5, 10, 15, 20, 30].find((size) => size * colours.length >= most) ?? 60;
+  const limits = colours.slice(1).map((_, i) => step * (i + 1));
+  const swatches = colours.map((colour, i) => ({
+    colour,
+    label:
+      i === 0
+        ? `Under ${step}`
+        : i < limits.length
+          ? `${limits[i - 1]} to ${limits[i]}`
+          : `${limits[i - 1]} or more`,
+  }));
+  return { limits, swatches };
 }

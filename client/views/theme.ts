@@ -48,6 +48,11 @@ export interface Theme {
   };
   /** Lines with a `width`, and points with a `name` and a `radius`. */
   flows?: Feature[];
+  /** For the tools: what a click picks, points to mark, and results for the panel. */
+  picks?: 'zones';
+  marks?: Feature[];
+  figures?: Record<string, string>;
+  lists?: Record<string, { label: string; value: number }[]>;
   /** Said on the map when there is nothing to draw. */
   empty?: string;
 }
@@ -68,3 +73,10 @@ export function largestOf(values: Cell[]): number {
 
 /** The width of the busiest band at the reference zoom. */
 export const WIDEST_BAND = 9;
+
+/** Three round volumes up to the largest. */
+export function legendSamples(largest: number): number[] {
+  const power = 10 ** Math.floor(Math.log10(largest));
+  const top = [5, 2, 1].map((factor) => factor * power).find((value) => value <= largest)!;
+  return [top / 5, top / 2, top];
+}

@@ -2,7 +2,8 @@ import type { Feature, FeatureCollection, LineString, Position } from 'geojson';
 import type { Choices } from '../address.js';
 import { type Cell, fetchJson, type RunInfo, runPath } from '../api.js';
 import { formatted, titled } from '../format.js';
-import { amountShading, NONE, quantiles, RAMP } from './shading.js';
+import { fetchFeature } from '../results.js';
+import { amountShading, minuteClasses, NONE, quantiles, RAMP } from './shading.js';
 import { classed, type ColumnLoader, largestOf, NO_DATA, type Theme, type View } from './theme.js';
 
 /** By zone. Minutes are null where there is no path. */
@@ -162,19 +163,7 @@ async function modeTheme(mode: string, column: ColumnLoader): Promise<Theme> {
 }
 
 function timeTheme(title: string, minutes: (number | null)[]): Theme {
-  const reached = minutes.filter((value) => value !== null).sort((a, b) => a - b);
-  const most = reached[Math.floor(0.95 * reached.length)] ?? 0;
-  const step = [1, 2, 5, 10, 15, 20, 30].find((size) => size * RAMP.length >= most) ?? 60;
-  const limits = RAMP.slice(1).map((_, i) => step * (i + 1));
-  const swatches = RAMP.toReversed().map((colour, i) => ({
-    colour,
-    label:
-      i === 0
-        ? `Under ${step}`
-        : i < limits.length
-          ? `${limits[i - 1]} to ${limits[i]}`
-          : `${limits[i - 1]} or more`,
-  }));
+  const { limits, swatches } = minuteClasses(minutes, RAMP.toReversed());
   return {
     layer: 'zones',
     colours: minutes.map((value) => (value === null ? NONE : classed(value, limits, swatches))),
@@ -185,7 +174,9 @@ function timeTheme(title: string, minutes: (number | null)[]): Theme {
         ? [...swatches, { colour: NONE, label: 'No path' }]
         : swatches,
     },
-    empty: reached.length > 0 ? undefined : 'No zone can be reached from this one in this way.',
+    empty: minutes.some((own) => own !== null)
+      ? undefined
+      : 'No zone can be reached from this one in this way.',
   };
 }
 
@@ -203,9 +194,7 @@ export const travelView: View = async (run, choices, column) => {
           empty: 'Click a zone to see the times from it.',
         }
       : districtTheme(run, column);
-  const travel = await fetchJson<ZoneTravel>(
-    runPath(run.name, 'layers', 'travel', 'features', zone, 'pairs'),
-  );
+  const travel = await fetchFeature<ZoneTravel>(run, 'travel', zone, 'pairs');
   if (!isTimed) return zoneTheme(zone, travel, column);
   const id: Cell = (await column('travel', 'zone'))[zone];
   const minutes =

@@ -14,6 +14,7 @@ import { InputError } from '../../base/errors.js';
 import { type Cell, countingOrigin } from '../../base/table.js';
 import { boundsOf, type Dataset, eachPosition, epsgCode, type Layer } from '../layer.js';
 import { mapPositions, withOneType } from '../layer.js';
+import { NODE_SIZE, packedTree } from './flatgeobuf-index.js';
 import { decodedColumn, decodeProperties } from './flatgeobuf-properties.js';
 import { encodeProperties, storedType } from './flatgeobuf-properties.js';
 import { checkedGeometry } from './geojson.js';
@@ -97,7 +98,7 @@ function encodeHeader(
   layer: Layer,
   name: string,
   types: ColumnType[],
-  shape: { type: Geometry['type'] | undefined; hasZ: boolean },
+  shape: { type: Geometry['type'] | undefined; hasZ: boolean; isIndexed: boolean },
 ): Uint8Array {
   const builder = new Builder();
   const columns = layer.columns.map((column, c) => {
@@ -121,14 +122,14 @@ function encodeHeader(
   Header.addHasZ(builder, shape.hasZ);
   Header.addColumns(builder, columnList);
   Header.addFeaturesCount(builder, BigInt(layer.rowCount));
-  Header.addIndexNodeSize(builder, 0);
+  Header.addIndexNodeSize(builder, shape.isIndexed ? NODE_SIZE : 0);
   Header.addCrs(builder, crs);
   builder.finishSizePrefixed(Header.endHeader(builder));
   return builder.asUint8Array();
 }
 
-/** Written without a spatial index, which would reorder the rows. */
-export function encodeFlatGeobuf(layer: Layer, name: string): Buffer {
+/** It can have an `index` only if every row has a shape. */
+export function encodeFlatGeobuf(layer: Layer, name: string, index = false): Buffer {
   const { type, geometries } = withOneType(layer.geometries);
   const types = layer.columns.map(storedType);
   let hasZ = false;
@@ -145,5 +146,22 @@ export function encodeFlatGeobuf(layer: Layer, name: string): Buffer {
     builder.finishSizePrefixed(Feature.createFeature(builder, geometry, properties, 0));
     return builder.asUint8Array().slice();
   });
-  return Buffer.concat([magicbytes, encodeHeader(layer, name, types, { type, hasZ }), ...features]);
+  const boxes = index
+    ? geometries.map((shape) => boundsOf([shape])).filter((box) => box !== undefined)
+    : [];
+  const isIndexed = boxes.length > 0 && boxes.length === features.length;
+  const tree = isIndexed
+    ? [
+        packedTree(
+          boxes,
+          features.map(({ length }) => length),
+        ),
+      ]
+    : [];
+  return Buffer.concat([
+    magicbytes,
+    encodeHeader(layer, name, types, { type, hasZ, isIndexed }),
+    ...tree,
+    ...features,
+  ]);
 }

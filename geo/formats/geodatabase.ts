@@ -1,10 +1,10 @@
 /** GeoPackage and File Geodatabase, through GDAL, with FlatGeobuf as the go-between. */
 import { InputError } from '../../base/errors.js';
 import { type Source, stemOf } from '../../base/source.js';
-import { type Column, countingOrigin, distinctNames } from '../../base/table.js';
+import { type Column, countingOrigin, distinctNames, type Table } from '../../base/table.js';
 import { listed, nameKey, quoted, suggestion } from '../../base/words.js';
 import { crsOfLayer, type GdalLayerInfo, type OpenDataset, withDataset } from '../gdal.js';
-import type { Dataset, Layer } from '../layer.js';
+import { type Dataset, type Layer, WGS84 } from '../layer.js';
 import { decodeFlatGeobuf, encodeFlatGeobuf } from './flatgeobuf.js';
 
 const FID_COPY = 'desireline_fid';
@@ -119,6 +119,36 @@ export async function encodeGeoPackage(layer: Layer, file: string): Promise<Uint
       ...['-dialect', 'OGRSQL', '-sql', `SELECT ${fields.join(', ') || '*'} FROM data`],
       ...['-lco', `FID=${unused('fid')}`, '-lco', `GEOMETRY_NAME=${unused('geom')}`],
     ]),
+  );
+  return written.get('.gpkg')!;
+}
+
+/** Several layers in one file. Their names must be plain words. One with no shapes becomes a table. */
+export async function encodeGeoPackageOf(
+  layers: [name: string, Layer | Table][],
+  file: string,
+): Promise<Uint8Array> {
+  const files = new Map<string, Uint8Array | string>();
+  const entries = layers.map(([name, given]) => {
+    const layer = { geometries: new Array<null>(given.rowCount).fill(null), crs: WGS84, ...given };
+    const names = distinctNames([
+      'fid',
+      'geom',
+      ...layer.columns.map((column) => column.name),
+    ]).slice(2);
+    files.set(
+      `${name}.fgb`,
+      encodeFlatGeobuf(
+        { ...layer, columns: layer.columns.map((column, c) => ({ ...column, name: names[c] })) },
+        name,
+      ),
+    );
+    return `<OGRVRTLayer name="${name}"><SrcDataSource relativeToVRT="1">${name}.fgb</SrcDataSource>${layer.geometries.some(Boolean) ? '' : '<GeometryType>wkbNone</GeometryType>'}</OGRVRTLayer>`;
+  });
+  files.set('all.vrt', `<OGRVRTDataSource>${entries.join('')}</OGRVRTDataSource>`);
+  const written = await withDataset(
+    { file, remedy: 'Write the layers one by one instead.', main: 'all.vrt', files },
+    (open) => open.translate(['-f', 'GPKG', '-unsetFid', '-lco', 'GEOMETRY_NAME=geom']),
   );
   return written.get('.gpkg')!;
 }

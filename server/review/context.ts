@@ -1,21 +1,9 @@
 /** What the review's routes share. */
 import type { Response } from 'express';
-import { describeProblem, InputError, type Problem } from '../../base/errors.js';
 import type { Table } from '../../base/table.js';
 import { safeFileName } from '../../base/words.js';
-import type { ReviewStore } from '../../src/project/review/store.js';
-import type { Gate } from '../access.js';
+import type { ServerContext } from '../context.js';
 import { HttpError } from '../http.js';
-import type { RunStore } from '../run-store.js';
-import type { Workers } from './workers.js';
-
-export interface ReviewContext {
-  store: ReviewStore;
-  runs: RunStore;
-  gate: Gate;
-  workers: Workers;
-  basemap?: URL;
-}
 
 export function idIn(text: unknown): number {
   if (typeof text === 'string' && /^\d{1,12}$/.test(text)) return Number(text);
@@ -32,7 +20,7 @@ export function sendFile(response: Response, name: string, bytes: Uint8Array): v
 }
 
 export async function sendTable(
-  { workers }: ReviewContext,
+  { workers }: ServerContext,
   response: Response,
   stem: string,
   format: string,
@@ -50,17 +38,4 @@ export async function sendTable(
     `${stem}.${format}`,
     format === 'csv' ? Buffer.concat([Buffer.from('\ufeff'), bytes]) : bytes,
   );
-}
-
-/** For problems whose files the caller may know of: an upload of theirs, or for staff, the project's. */
-export async function withFilesNamed<T>(
-  work: Promise<T>,
-  name: (problem: Problem) => Problem = (problem) => problem,
-): Promise<T> {
-  try {
-    return await work;
-  } catch (error) {
-    if (!(error instanceof InputError) || !error.problems.some(({ file }) => file)) throw error;
-    throw new HttpError(400, error.problems.slice(0, 40).map(name).map(describeProblem).join('\n'));
-  }
 }

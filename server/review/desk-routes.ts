@@ -16,20 +16,14 @@ import { parsed } from '../../src/review/ground.js';
 import { DECISIONS } from '../../src/review/item.js';
 import { describe, LONGEST_NOTE, typedText } from '../../src/review/proposal.js';
 import { actorOf, isStaff, linkOf, refusal, requireStaff } from '../access.js';
-import { HttpError, sendPage } from '../http.js';
+import { HttpError, sendPage, withFilesNamed } from '../http.js';
 import { tileRoutes } from '../tiles.js';
-import {
-  formatIn,
-  idIn,
-  type ReviewContext,
-  sendFile,
-  sendTable,
-  withFilesNamed,
-} from './context.js';
+import type { ServerContext } from '../context.js';
+import { formatIn, idIn, sendFile, sendTable } from './context.js';
 import { describeMap, ownMap } from './own-map.js';
 
 const version = z.int({ error: 'must be that of the item as you last saw it' });
-const BODIES = {
+export const BODIES = {
   preview: z.strictObject({
     item: z.int().optional(),
     proposal: z.unknown().optional(),
@@ -58,7 +52,7 @@ const seenIn = ({ params }: Request, body: { version: number }): Seen => ({
   version: body.version,
 });
 
-function readingRoutes(context: ReviewContext): Router {
+function readingRoutes(context: ServerContext): Router {
   const { store, runs, workers, basemap } = context;
   const routes = Router();
 
@@ -147,7 +141,7 @@ function readingRoutes(context: ReviewContext): Router {
   return routes;
 }
 
-function proposingRoutes({ store, workers }: ReviewContext): Router {
+function proposingRoutes({ store, workers }: ServerContext): Router {
   const routes = Router();
 
   routes.post('/items', async (request, response) => {
@@ -230,7 +224,7 @@ function proposingRoutes({ store, workers }: ReviewContext): Router {
   return routes;
 }
 
-function decidingRoutes({ store }: ReviewContext): Router {
+function decidingRoutes({ store }: ServerContext): Router {
   const routes = Router();
 
   routes.post('/items/:item/decision', requireStaff, async (request, response) => {
@@ -274,7 +268,7 @@ function decidingRoutes({ store }: ReviewContext): Router {
 }
 
 /** Every route here is behind the one check, and takes its review from it. */
-export function deskRoutes(context: ReviewContext): Router {
+export function deskRoutes(context: ServerContext): Router {
   return Router({ mergeParams: true })
     .use(async (request, response, next) => {
       const { id } = request.params;

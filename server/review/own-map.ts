@@ -4,7 +4,7 @@ import { innerPoint } from '../../geo/measure.js';
 import type { Desk } from '../../src/project/review/desk.js';
 import type { FrozenForecast } from '../../src/project/review/frozen.js';
 import { ownLayer, ownLayerNames } from '../../src/project/review/own-layers.js';
-import { OpenRun } from '../run-store.js';
+import { OpenRun } from '../open-run.js';
 
 /** A frozen forecast whose layers hold only what one jurisdiction may see. */
 class OwnMap extends OpenRun {

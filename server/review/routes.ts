@@ -1,25 +1,11 @@
-import express, { type ErrorRequestHandler, Router } from 'express';
-import { InputError } from '../../base/errors.js';
+import express, { Router } from 'express';
 import { LIMITS } from '../../base/limits.js';
-import { Conflict, NotFound } from '../../src/project/review/records.js';
 import { isStaff, linkOf, requireLink } from '../access.js';
-import { HttpError } from '../http.js';
-import type { ReviewContext } from './context.js';
+import type { ServerContext } from '../context.js';
 import { deskRoutes } from './desk-routes.js';
 import { staffRoutes } from './staff-routes.js';
 
-/** A problem with no file is in the request. One with a file is in ours, and its path is not shown. */
-const explain: ErrorRequestHandler = (error, _request, _response, next) => {
-  if (!(error instanceof InputError) || error.problems.some(({ file }) => file)) return next(error);
-  next(
-    new HttpError(
-      error instanceof Conflict ? 409 : error instanceof NotFound ? 404 : 400,
-      error.message,
-    ),
-  );
-};
-
-export function reviewRoutes(context: ReviewContext): Router {
+export function reviewRoutes(context: ServerContext): Router {
   return Router()
     .use((_, response, next) => {
       response.set('Cache-Control', 'no-store');
@@ -37,6 +23,5 @@ export function reviewRoutes(context: ReviewContext): Router {
       });
     })
     .use('/jurisdictions/:id', deskRoutes(context))
-    .use(staffRoutes(context))
-    .use(explain);
+    .use(staffRoutes(context));
 }

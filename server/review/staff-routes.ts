@@ -18,19 +18,21 @@ import {
 import { allRounds, getRound, now } from '../../src/project/review/records.js';
 import type { RoundDetails } from '../../src/project/review/open-round.js';
 import { closeRound } from '../../src/project/review/rounds.js';
-import { forecastRunName } from '../../src/project/run-folder.js';
+import { forecastRunName, Run } from '../../src/project/run-folder.js';
 import { scenarioNames } from '../../src/project/settings/scenarios.js';
 import { parsed } from '../../src/review/ground.js';
 import { typedText } from '../../src/review/proposal.js';
 import { actorOf, requireStaff, STARTUP_LINK } from '../access.js';
-import { idIn, type ReviewContext, sendTable, withFilesNamed } from './context.js';
+import type { ServerContext } from '../context.js';
+import { withFilesNamed } from '../http.js';
+import { idIn, sendTable } from './context.js';
 
-const staffLink = z.strictObject({
+export const staffLink = z.strictObject({
   name: typedText(120).refine(Boolean, 'must be given'),
   days: z.int().min(1).max(MOST_DAYS).optional(),
 });
 
-function roundRoutes(context: ReviewContext): Router {
+function roundRoutes(context: ServerContext): Router {
   const { store, runs, workers } = context;
   const { project } = store;
   const inProject = (problem: Problem): Problem => ({
@@ -111,7 +113,7 @@ function roundRoutes(context: ReviewContext): Router {
   return routes;
 }
 
-function accessRoutes({ store, runs, gate }: ReviewContext): Router {
+function accessRoutes({ store, runs, gate }: ServerContext): Router {
   const routes = Router();
 
   routes.get('/access', async (_, response) => {
@@ -120,7 +122,10 @@ function accessRoutes({ store, runs, gate }: ReviewContext): Router {
     );
     const described = runs.names().flatMap((name) => {
       try {
-        return { name, published: published.get(name) === runs.manifest(name).finished };
+        return {
+          name,
+          published: published.get(name) === new Run(runs.folder, name).manifest.finished,
+        };
       } catch (error) {
         if (error instanceof InputError) return [];
         throw error;
@@ -168,6 +173,6 @@ function accessRoutes({ store, runs, gate }: ReviewContext): Router {
   return routes;
 }
 
-export function staffRoutes(context: ReviewContext): Router {
+export function staffRoutes(context: ServerContext): Router {
   return Router().use(requireStaff, roundRoutes(context), accessRoutes(context));
 }

@@ -69,7 +69,7 @@ export interface Observed {
   vehicles: VehicleShares[];
   lengths: TripLengths[];
   intrazonal: (Purposes & { share: number })[];
-  /** By pair of districts. */
+  /** By pair of districts; NaN for a pair that is not listed. */
   flows: (Purposes & { trips: Float64Array })[];
   /** With no purposes, these are of vehicle trips. */
   periods: (Purposes & { shares: Shares })[];

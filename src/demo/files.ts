@@ -8,7 +8,7 @@ import { forecastFiles } from './forecasts.js';
 import { landFiles } from './land.js';
 import { layer, line, located, outline, point, polygon, table } from './layers.js';
 import { censusFiles, populationOf } from './people.js';
-import { encloses, gap, type Point, shifted } from './plane.js';
+import { encloses, gap, nearest, type Point, shifted } from './plane.js';
 import { type DemoRoad, type Kind } from './streets.js';
 import { surveyFiles } from './survey.js';
 import { transitFiles } from './transit.js';
@@ -25,6 +25,19 @@ const FACILITY_CODES: Partial<Record<Kind, number>> = {
   connector: 9,
   station: 9,
 };
+
+/** Between the junctions on each bank that are nearest to a reach of the river north of downtown. */
+function proposedBridge({ region }: Demo, roads: DemoRoad[]): Point[] {
+  const { path: river } = region.routes[0];
+  const middle = river[nearest(river, [-2, 1.9])];
+  const junctions = roads.flatMap(({ kind, path }) =>
+    kind === 'major' || kind === 'minor' ? [path[0], path.at(-1)!] : [],
+  );
+  return [-1, 1].map((side) => {
+    const bank = junctions.filter((at) => side * (at[0] - river[nearest(river, at)][0]) > 0);
+    return bank[nearest(bank, [middle[0] + 0.8 * side, middle[1]])];
+  });
+}
 
 function lanesOf({ region }: Demo, { kind, path, bridge, name }: DemoRoad): number {
   const { people, office, retail, industry } = region.landAt(path[path.length >> 1]);
@@ -160,6 +173,10 @@ export function demoFiles(demo: Demo): Map<string, Table | Layer> {
     [
       'towns.geojson',
       layer(region.towns, ({ centre }) => point(centre), { NAME: ({ name }) => name }),
+    ],
+    [
+      'mill_bridge.geojson',
+      layer([proposedBridge(demo, roads)], line, { NAME: () => 'Mill Bridge' }),
     ],
     ...landFiles(demo),
     ...forecastFiles(

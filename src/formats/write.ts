@@ -15,8 +15,8 @@ import type { MatrixSet } from '../core/matrix.js';
 import { tableFromMatrices } from './matrix-table.js';
 import type { WriteOptions } from './options.js';
 
-/** A dataset's files by extension, the main one first. Null marks a companion to remove. */
-type Parts = Map<string, Uint8Array | string | null>;
+/** A dataset's files by extension or by path, the main one first. Null marks a companion to remove. */
+export type Parts = Map<string, Uint8Array | string | null>;
 
 const SHAPEFILE_INDEXES = ['.qix', '.sbn', '.sbx', '.qpj'];
 
@@ -119,7 +119,7 @@ async function layerParts(given: Layer, path: string, options: WriteOptions): Pr
   }
   if (format === '.fgb') {
     const { encodeFlatGeobuf } = await import('../../geo/formats/flatgeobuf.js');
-    return new Map([[format, encodeFlatGeobuf(layer, stemOf(path))]]);
+    return new Map([[format, encodeFlatGeobuf(layer, stemOf(path), true)]]);
   }
   if (format === '.gpkg') {
     const { encodeGeoPackage } = await import('../../geo/formats/geodatabase.js');
@@ -167,13 +167,31 @@ function arranged(parts: Parts, path: string): Parts {
   return new Map([...parts].map(([end, data]) => [end === format ? path : beside(end), data]));
 }
 
+export async function filesOfTable(
+  path: string,
+  table: Table,
+  options: WriteOptions = {},
+): Promise<Parts> {
+  return arranged(await tableParts(table, path, options), path);
+}
+
+/** By path. `companions` is by what follows the stem in each one's name. */
+export async function filesOfLayer(
+  path: string,
+  layer: Layer,
+  options: WriteOptions = {},
+  companions: Parts = new Map(),
+): Promise<Parts> {
+  return arranged(new Map([...(await layerParts(layer, path, options)), ...companions]), path);
+}
+
 /** Writes CSV, Excel or DBF. */
 export async function writeTable(
   path: string,
   table: Table,
   options: WriteOptions = {},
 ): Promise<void> {
-  await writeFiles(arranged(await tableParts(table, path, options), path));
+  await writeFiles(await filesOfTable(path, table, options));
 }
 
 /** Writes GeoJSON, FlatGeobuf, GeoPackage, Shapefile or CSV; Excel and DBF take the attributes alone. */
@@ -182,17 +200,17 @@ export async function writeLayer(
   layer: Layer,
   options: WriteOptions = {},
 ): Promise<void> {
-  await writeFiles(arranged(await layerParts(layer, path, options), path));
+  await writeFiles(await filesOfLayer(path, layer, options));
 }
 
 /** The bytes of the file that `writeLayer` would write as `name`, without its companions. */
 export async function encodeLayer(name: string, layer: Layer): Promise<Buffer> {
-  return Buffer.from(arranged(await layerParts(layer, name, {}), name).get(name)!);
+  return Buffer.from((await filesOfLayer(name, layer)).get(name)!);
 }
 
 /** The bytes of the file that `writeTable` would write as `name`. */
 export async function encodeTable(name: string, table: Table): Promise<Buffer> {
-  return Buffer.from(arranged(await tableParts(table, name, {}), name).get(name)!);
+  return Buffer.from((await filesOfTable(name, table)).get(name)!);
 }
 
 /** Writes OMX with a zone mapping, or a table of `origin, destination` and the matrices. */

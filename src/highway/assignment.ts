@@ -19,7 +19,8 @@ import {
   type Traffic,
   type TrafficClass,
 } from './equilibrium.js';
-import { frankWolfe } from './frank-wolfe.js';
+import { frankWolfe, LOADINGS_REPEATED } from './frank-wolfe.js';
+import { type Mixture, selectFrom, thinned } from './mixture.js';
 
 export const METHODS = ['auto', 'frank-wolfe', 'bush'] as const;
 export type Method = (typeof METHODS)[number];
@@ -67,7 +68,12 @@ export function warmStart({
   state: { equilibrium },
 }: Assignment): NonNullable<AssignmentOptions['start']> {
   const paths =
-    'mixture' in equilibrium ? { mixture: equilibrium.mixture, traffic: { classes: [] } } : {};
+    'mixture' in equilibrium
+      ? {
+          mixture: { weights: thinned(equilibrium.mixture as Mixture, LOADINGS_REPEATED) },
+          traffic: { classes: [] },
+        }
+      : {};
   return {
     times,
     volumes,
@@ -75,6 +81,55 @@ export function warmStart({
   };
 }
 
+/** The loadings that make up the volumes, if they alone give every path: not with bushes, nor with diverted trips. */
+export function loadingsOf(
+  { state: { equilibrium, classes } }: Assignment,
+  given: VehicleClass[],
+): Mixture['weights'] | undefined {
+  return 'mixture' in equilibrium && classes.length === given.length
+    ? (equilibrium.mixture as Mixture).weights
+    : undefined;
+}
+
+/** As an assignment's own `select`, from its loadings. Classes with the same costs are traced as one. */
+export function selectOn(
+  roads: Roads,
+  given: VehicleClass[],
+  weights: Mixture['weights'],
+  query: Query,
+): Selection {
+  const groups: { trips: Matrix; fixedCosts: Float64Array }[] = [];
+  for (const { trips, fixedCosts } of given) {
+    const group =
+      groups.find((own) => equal(own.fixedCosts, fixedCosts, SAME_COSTS)) ??
+      groups[groups.push({ fixedCosts, trips: new Float64Array(trips.length) }) - 1];
+    addScaled(group.trips, trips, 1);
+  }
+  const classes = groups.map(({ trips, fixedCosts }) => ({
+    trips: tripsOf(trips),
+    fixedCosts,
+    pce: 1,
+  }));
+  return joinSelections(classes.keys(), (c) =>
+    selectFrom({ ...roads, classes }, { weights }, c, query),
+  );
+}
+
+/** There must be a part. One is made at a time, since each has a matrix. */
+export function joinSelections<Part>(
+  parts: Iterable<Part>,
+  select: (part: Part) => Selection,
+): Selection {
+  let all: Selection | undefined;
+  for (const part of parts) {
+    const own = select(part);
+    if (all) for (const side of ['volumes', 'trips'] as const) addScaled(all[side], own[side], 1);
+    all ??= own;
+  }
+  return all!;
+}
+
+const SAME_COSTS = 1e-13;
 /** Frank-Wolfe is the quicker down to this gap, unless it has not arrived after this many iterations. */
 const LOOSE_GAP = 1e-5;
 const FRANK_WOLFE_PATIENCE = 500;
@@ -148,7 +203,7 @@ export function assignTraffic(
   // Equal costs become one array, which is what lets classes share paths and a warm start skip its loading.
   const known = earlier?.classes.map(({ fixedCosts }) => fixedCosts) ?? [];
   const shared = (costs: Float64Array): Float64Array =>
-    known.find((other) => equal(other, costs, 1e-13)) ?? known[known.push(costs) - 1];
+    known.find((other) => equal(other, costs, SAME_COSTS)) ?? known[known.push(costs) - 1];
   const startTimes = options.start?.times ?? timesAt(curves, new Float64Array(arcs));
   const parts = classes.map(({ trips, fixedCosts, diversion }) => {
     if (diversion)
@@ -204,16 +259,7 @@ export function assignTraffic(
       objective: areas + paid,
       stranded: byClass(result.stranded),
       state: { equilibrium: result, classes: streams },
-      select: (query) =>
-        streams.slice(1).reduce(
-          (all, _, s) => {
-            const own = result.select(s + 1, query);
-            addScaled(all.volumes, own.volumes, 1);
-            addScaled(all.trips, own.trips, 1);
-            return all;
-          },
-          result.select(0, query),
-        ),
+      select: (query) => joinSelections(streams.keys(), (s) => result.select(s, query)),
     };
   }
 }

@@ -22,7 +22,7 @@ export interface FrankWolfeResult extends Equilibrium {
 }
 
 /** A warm start for other trips repeats this many of the earlier loadings. */
-const LOADINGS_REPEATED = 6;
+export const LOADINGS_REPEATED = 6;
 
 function startingPoint(traffic: Traffic, start?: Equilibrium | FrankWolfeResult): Mixture {
   if (!start || !('mixture' in start)) {

@@ -60,7 +60,7 @@ export function thinned({ weights }: Mixture, count: number): Map<Float64Array, 
 
 export function selectFrom(
   { graph, router, classes }: Traffic,
-  { weights }: Mixture,
+  { weights }: Pick<Mixture, 'weights'>,
   index: number,
   query: Query,
 ): Selection {

@@ -39,6 +39,7 @@ export function curveFault(curve: Link['curve'], alpha: number): string | undefi
 
 /** What a link is like in one period. */
 export interface Conditions {
+  lanes: number;
   freeTime: number;
   capacity: number;
   /** Car equivalents in the period that are there whatever is assigned. */
@@ -73,6 +74,53 @@ export interface RoadLink extends Link {
   shape?: Position[];
 }
 
+/** A link's own values, from those of the periods in which it is open. */
+export function bestOf(all: Conditions[]): Pick<RoadLink, 'lanes' | 'freeTime' | 'capacity'> {
+  const open = all.some((period) => period.open.includes(true))
+    ? all.filter((period) => period.open.includes(true))
+    : all;
+  return {
+    lanes: Math.max(...open.map(({ lanes }) => lanes)),
+    freeTime: Math.min(...open.map(({ freeTime }) => freeTime)),
+    capacity: Math.max(...open.map(({ capacity }) => capacity)),
+  };
+}
+
+/** A connector that is open to all and that nothing slows, for its maker to give a length and a place. */
+export function plainLink(
+  id: string,
+  from: RoadNode,
+  to: RoadNode,
+  periods: number,
+  classes: number,
+  freeTime = 0,
+): Omit<RoadLink, 'length' | 'areaType'> {
+  const best = { lanes: 1, freeTime, capacity: Infinity };
+  const usual = {
+    ...best,
+    preload: 0,
+    hov: 0,
+    tolls: new Array<number>(classes).fill(0),
+    open: new Array<boolean>(classes).fill(true),
+  };
+  return {
+    id,
+    from,
+    to,
+    ...best,
+    place: {},
+    name: null,
+    facility: 'connector',
+    curve: 'bpr',
+    alpha: 0,
+    beta: 1,
+    count: NaN,
+    grade: NaN,
+    gradeMiles: NaN,
+    conditions: new Array<Conditions>(periods).fill(usual),
+  };
+}
+
 export function speedUp(links: RoadLink[], factor: number): void {
   for (const link of factor === 1 ? [] : links) {
     link.freeTime /= factor;
@@ -99,6 +147,8 @@ export class Network<L extends Link = Link> {
   readonly counted = new Set<RoadNode>();
   /** By id: where the nodes lie that no road reaches, such as those of track. */
   otherPoints = new Map<string, Position>();
+  /** The links that projects took away, each with its project. */
+  readonly removed = new Map<L, string>();
   banUTurns = false;
   private readonly byId = new Map<string, RoadNode>();
   /** By junction, then by the nodes before and after it: minutes, infinite for a ban. */
@@ -127,6 +177,13 @@ export class Network<L extends Link = Link> {
 
   addLink(link: L): void {
     this.graph.addLink(link.from.index, link.to.index, link);
+  }
+
+  removeLink(link: L, project: string): void {
+    this.graph.removeLink(
+      [...this.graph.getLinks(link.from.index)!].find(({ data }) => data === link)!,
+    );
+    this.removed.set(link, project);
   }
 
   /** In the order in which they were added. */

@@ -1,11 +1,14 @@
 /** The folder that a run leaves, and how to find and read one. */
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { InputError, type Warn } from '../../base/errors.js';
-import { listed, quoted, suggestion } from '../../base/words.js';
+import { InputError } from '../../base/errors.js';
+import { PREVIOUS, standingFolder } from '../../base/output.js';
+import type { Table } from '../../base/table.js';
+import { quoted, suggestion } from '../../base/words.js';
 import type { Layer } from '../../geo/layer.js';
 import { readLayer } from '../formats/read.js';
 import type { ForecastRunSummary, RunSummary } from '../report/summary.js';
+import type { Stamp } from './load/input-files.js';
 import { baseYearChanges, readAccepted, stampOf } from './review/accepted.js';
 import type { ModelSettings } from './settings/model-schema.js';
 import type { Parameters } from './settings/parameter-schema.js';
@@ -30,6 +33,15 @@ export interface Manifest {
   layers: string[];
   /** Seconds by step. */
   timings: Record<string, number>;
+  /** The rest are absent from older runs. The steps that an earlier run had done. */
+  reused?: string[];
+  /** By path from the project: each input as it lay on the disk. */
+  sources?: Record<string, Stamp>;
+  /** A digest of all that it was made from, and by name, the size of each file that was made. */
+  key?: string;
+  files?: Record<string, number>;
+  /** The projection of the agency's own zones. */
+  crs?: string;
 }
 
 export interface RunLocation {
@@ -46,10 +58,15 @@ export function runsFolder(project: string, { runs }: RunLocation): string {
 /** The names of the finished runs, `base` first. */
 export function listRuns(runs: string): string[] {
   const entries = existsSync(runs) ? readdirSync(runs, { withFileTypes: true }) : [];
-  return entries
-    .filter((entry) => entry.isDirectory() && !entry.name.startsWith('.'))
-    .map(({ name }) => name)
-    .filter((name) => existsSync(join(runs, name, 'manifest.json')))
+  const names = entries
+    .filter((entry) => entry.isDirectory())
+    .map(({ name }) => (name.startsWith(PREVIOUS) ? name.slice(PREVIOUS.length) : name));
+  return [...new Set(names)]
+    .filter(
+      (name) =>
+        !name.startsWith('.') &&
+        existsSync(join(standingFolder(join(runs, name)), 'manifest.json')),
+    )
     .sort(
       (a, b) => +(b === 'base') - +(a === 'base') || a.localeCompare(b, 'en', { numeric: true }),
     );
@@ -68,7 +85,7 @@ export class Run {
       const remedy = names.length > 0 ? suggestion(name, names) : 'Make it with `desireline run`.';
       throw new InputError({ file: runs, message: `There is no run ${quoted(name)}.`, remedy });
     }
-    this.folder = join(runs, name);
+    this.folder = standingFolder(join(runs, name));
     this.manifest = this.json<Manifest>('manifest.json');
     if (this.manifest.format > RUN_FORMAT) {
       throw new InputError({
@@ -88,6 +105,10 @@ export class Run {
     return Object.keys(this.manifest.inputs).map((input) => resolve(project, input));
   }
 
+  ownFiles(): string[] {
+    return readdirSync(this.folder).map((name) => join(this.folder, name));
+  }
+
   /** Whether staff's decisions on what bears on it have changed since it was made. */
   async missesDecisions(project: string): Promise<boolean> {
     const { model, layers, review } = this.manifest;
@@ -97,28 +118,17 @@ export class Run {
     return review !== stampOf(layers.includes('forecast') ? changes : baseYearChanges(changes));
   }
 
-  async warnIfStale(project: string, warn?: Warn): Promise<void> {
-    const { inputs, finished } = this.manifest;
-    const changed = Object.keys(inputs).filter(
-      (input) =>
-        existsSync(resolve(project, input)) &&
-        Math.floor(statSync(resolve(project, input)).mtimeMs) > Date.parse(finished),
-    );
-    if (await this.missesDecisions(project)) changed.push('the latest decisions in review');
-    if (changed.length > 0)
-      warn?.({
-        file: this.folder,
-        message: `These results are older than ${listed(changed)}.`,
-        remedy: 'Make them again to take in the changes.',
-      });
-  }
-
   layerFile(name: string): string {
     if (this.manifest.layers.includes(name)) return join(this.folder, `${name}.fgb`);
     throw new InputError({
       message: `There is no layer ${quoted(name)}.`,
       remedy: `${suggestion(name, this.manifest.layers)} A run has only the layers that its model gives.`,
     });
+  }
+
+  /** Its graph. Older runs lack it. */
+  async arcs(): Promise<Table | undefined> {
+    return this.manifest.files?.['arcs.fgb'] ? readLayer(join(this.folder, 'arcs.fgb')) : undefined;
   }
 
   private json<T>(name: string): T {
@@ -139,7 +149,7 @@ export function forecastRunName(scenario: string): string {
   return scenario === 'base' ? 'forecast' : `forecast-${scenario}`;
 }
 
-const BASE_YEAR_LAYERS = ['zones', 'unlocated_employers'];
+const BASE_YEAR_LAYERS = ['all', 'zones', 'unlocated_employers'];
 const FORECAST_LAYERS = [
   'forecast',
   'jurisdictions',

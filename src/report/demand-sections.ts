@@ -210,7 +210,7 @@ function districts(run: Reported): Section {
             { ...ends, Trips: [(row) => row.trips] },
           ),
       observed.length > 0
-        ? markup`<p>Shares are of the trips from each district, so flows of workers or of a sample can be compared with trips.</p>`
+        ? markup`<p>Shares are among each district's listed flows, so flows of workers or of a sample can be compared with trips.</p>`
         : unobserved(run, 'district flows'),
       Sheet.of('Districts observed', observed, {
         Purpose: PURPOSE,
@@ -279,6 +279,9 @@ function timeOfDay(run: Reported): Section {
           'Share, %': [(row) => percent(row.vehicle_trips / row.whole), 1],
         },
       ),
+      validation.periods.length > 0
+        ? markup`<p>These shares are among the periods that were observed.</p>`
+        : '',
       validation.periods.length > 0
         ? Sheet.of('Periods observed', validation.periods, {
             Trips: [({ purpose = 'vehicles' }) => title(purpose)],

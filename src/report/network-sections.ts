@@ -5,25 +5,11 @@ import { MILES_PER } from '../core/units.js';
 import { scatter } from './charts.js';
 import { amountFields, type Reported, unobserved, within } from './comparisons.js';
 import { markup } from './html.js';
-import { type Classes, roadMap } from './road-map.js';
+import { CONGESTION, ERRORS, roadMap } from './road-map.js';
 import { type Field, fixed, percent, type Section, Sheet, title } from './sheets.js';
 
 type Traffic = Validation['traffic'][number];
 
-const CONGESTION: Classes = [
-  [0.5, '#5b9db5', 'V/C under 0.5'],
-  [0.7, '#f0c04a', '0.5 to 0.7'],
-  [0.85, '#ee8a2e', '0.7 to 0.85'],
-  [1, '#cf3a27', '0.85 to 1'],
-  [Infinity, '#5e0f4e', '1 and over'],
-];
-const ERRORS: Classes = [
-  [0.6, '#1f5b99', 'Over 40% too low'],
-  [0.85, '#74add1', '15% to 40% too low'],
-  [1.15, '#77756e', 'Within 15%'],
-  [1.4, '#f4a259', '15% to 40% too high'],
-  [Infinity, '#b8420f', 'Over 40% too high'],
-];
 const HALVES: Partial<Record<string, string>> = {
   all: 'All',
   fitted: 'Fitted half',

@@ -174,7 +174,7 @@ export function runReport(run: Reported): { page: string; sheets: [name: string,
     'Hours of delay': summary.delay,
   });
   const opening = markup`<p>Scenario ${summary.scenario}, an average weekday${summary.year ? ` in ${summary.year}` : ''}. ${formatNumber(summary.zones)} zones, ${summary.stations} external stations and ${formatNumber(summary.links)} links.
-The parameters are the preset ${run.preset}'s, with the project's own${summary.overrides ? ` and those of ${summary.overrides}` : ''}. The tables are also in report.xlsx.</p>
+The parameters are the preset ${run.preset}'s, with the project's own${summary.overrides ? ` and those of ${summary.overrides}` : ''}. ${summary.projects ? `These projects are open: ${listed(summary.projects, 100)}. ` : ''}The tables are also in report.xlsx.</p>
 <dl>${headlines.map(([name, value]) => markup`<div><dt>${name}</dt><dd>${fixed(value)}</dd></div>`)}</dl>
 ${summary.settled === false ? markup`<p><b>Feedback has not settled, so these results would change with more loops.</b></p>` : ''}`;
   const sections = [

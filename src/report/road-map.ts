@@ -19,6 +19,21 @@ export interface Band {
 /** Each class is for values under its limit. */
 export type Classes = [limit: number, colour: string, label: string][];
 
+export const CONGESTION: Classes = [
+  [0.5, '#5b9db5', 'V/C under 0.5'],
+  [0.7, '#f0c04a', '0.5 to 0.7'],
+  [0.85, '#ee8a2e', '0.7 to 0.85'],
+  [1, '#cf3a27', '0.85 to 1'],
+  [Infinity, '#5e0f4e', '1 and over'],
+];
+export const ERRORS: Classes = [
+  [0.6, '#1f5b99', 'Over 40% too low'],
+  [0.85, '#74add1', '15% to 40% too low'],
+  [1.15, '#77756e', 'Within 15%'],
+  [1.4, '#f4a259', '15% to 40% too high'],
+  [Infinity, '#b8420f', 'Over 40% too high'],
+];
+
 const [WIDTH, MOST_HEIGHT, MARGIN, WIDEST] = [820, 700, 24, 6];
 
 /** `backdrop` is drawn faintly beneath. `side` is 1 where traffic keeps right. */

@@ -135,6 +135,8 @@ export interface RunSummary {
   feedback: { loop: number; change: number }[];
   /** With feedback: whether the last loop's change was under the tolerance. */
   settled?: boolean;
+  /** The projects that are open, if any are. */
+  projects?: string[];
   /** The file of overrides, if there is one. */
   overrides?: string;
   validation: Validation;

@@ -21,7 +21,7 @@ export class ShortestPathTree {
   /** By node: its place in the heap. */
   private readonly places: Int32Array;
 
-  constructor({ nodeCount, tails, heads }: RoutingGraph) {
+  constructor({ nodeCount, tails, heads }: Pick<RoutingGraph, 'nodeCount' | 'tails' | 'heads'>) {
     ({ first: this.first, arcs: this.arcs } = adjacency(nodeCount, tails));
     this.heads = this.arcs.map((arc) => heads[arc]);
     this.weights = new Float64Array(tails.length);

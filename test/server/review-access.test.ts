@@ -5,7 +5,7 @@ import { PbfReader } from 'pbf';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { Gate } from '../../server/access.js';
 import { createApp } from '../../server/app.js';
-import { Workers } from '../../server/review/workers.js';
+import { Workers } from '../../server/workers.js';
 import { RunStore } from '../../server/run-store.js';
 import { forecastProject, readTable, runProject } from '../../src/index.js';
 import { issueLink, revokeLinks } from '../../src/project/review/links.js';

@@ -10,7 +10,7 @@ import {
   type Feed,
   LENGTH_BINS,
   type LotFeed,
-  MINUTES_A_BIN,
+  BINS_A_MINUTE,
   type PurposeTally,
 } from './plan.js';
 
@@ -26,7 +26,7 @@ export interface Sinks {
   lots: LotFeed[];
   /** From production to attraction: the trips of all purposes are added to it. In shared memory. */
   pairs: Float32Array | Float64Array;
-  milesABin: number;
+  binsAMile: number;
   /** If trips are to be summed by the district that they go to: each zone's, and how many there are. */
   districts?: { of: Int32Array; count: number };
 }
@@ -148,7 +148,7 @@ class Origins {
 
   private measure(purpose: number, origin: number, batch: number): void {
     const { machine, zones, work } = this;
-    const { pairs, milesABin } = work;
+    const { pairs, binsAMile } = work;
     const [tally, plan, { cells }] = [work.tallies[purpose], work.plan.purposes[purpose], machine];
     const [trips, miles, minutes] = [
       machine.start(this.trips),
@@ -167,8 +167,8 @@ class Origins {
       measured += count;
       allMiles += count * cells[miles + zone];
       allMinutes += count * time;
-      lengths[Math.min(cells[miles + zone] / milesABin, LENGTH_BINS - 1) | 0] += count;
-      lengths[LENGTH_BINS + (Math.min(time / MINUTES_A_BIN, LENGTH_BINS - 1) | 0)] += count;
+      lengths[Math.min(cells[miles + zone] * binsAMile, LENGTH_BINS - 1) | 0] += count;
+      lengths[LENGTH_BINS + (Math.min(time * BINS_A_MINUTE, LENGTH_BINS - 1) | 0)] += count;
     }
     work.districts?.of.forEach(
       (district, zone) =>

@@ -55,8 +55,9 @@ export interface LotFeed {
   fromLot: Float64Array;
 }
 
-export const LENGTH_BINS = 60;
-export const MINUTES_A_BIN = 2;
+/** Trips are counted finely by length, so that they can be put in whatever bins were observed. */
+export const LENGTH_BINS = 3200;
+export const [BINS_A_UNIT, BINS_A_MINUTE] = [20, 10];
 
 export interface PurposeTally {
   /** By zone, in shared memory like the rest. */

@@ -28,7 +28,7 @@ export function settlePrices(
   for (let pass = 0; pass < passes; pass++) {
     const [{ attracted }] = chooseTrips(
       plan,
-      { feeds: [], lots: [], pairs: scratch.fill(0), milesABin: 1 },
+      { feeds: [], lots: [], pairs: scratch.fill(0), binsAMile: 1 },
       threads,
     );
     const targets = attractions.map((trips) => (trips * sum(attracted)) / sum(attractions));

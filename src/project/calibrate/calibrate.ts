@@ -1,5 +1,5 @@
 /** `calibrate`: fits a scenario's parameters to what was observed, and writes them as overrides. */
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { InputError, Problems, type Warn } from '../../../base/errors.js';
 import { writeFiles } from '../../../base/output.js';
@@ -49,9 +49,13 @@ interface Reading {
   vmt: number[];
 }
 
-function readingOf(project: Project, { households, demand, periods }: Pass): Reading {
+function readingOf(
+  project: Project,
+  { households, demand, periods }: Pass,
+  abandoned?: Set<string>,
+): Reading {
   const [targets, loaded, { fit }] = [
-    new Targets(project),
+    new Targets(project, undefined, abandoned),
     new Loaded(project, periods),
     project.model.calibration,
   ];
@@ -132,7 +136,10 @@ function targetRows(
   abandoned: Set<string>,
 ): CalibrationTarget[] {
   const rows = after.targets.map(
-    ({ key, unit, observed: wanted, model: reached, cannot }, t): CalibrationTarget => {
+    (
+      { key, unit, observed: wanted, model: reached, cannot, proportional },
+      t,
+    ): CalibrationTarget => {
       const isMet =
         Math.abs(reached - wanted) <= MET * CLOSE[unit] * (unit === 'share' ? 1 : wanted);
       const reason =
@@ -144,7 +151,11 @@ function targetRows(
         observed: wanted,
         before: before.targets[t].model,
         after: reached,
-        ...(isMet ? { status: 'met' } : { status: reason ? 'impossible' : 'missed', reason }),
+        ...(isMet
+          ? { status: 'met' }
+          : !reason && proportional !== undefined && Math.abs(proportional) <= MET * CLOSE.share
+            ? { status: 'met', reason: 'in proportion to the modes that can be' }
+            : { status: reason ? 'impossible' : 'missed', reason }),
       };
     },
   );
@@ -226,7 +237,9 @@ export async function calibrateProject(
     );
   if (
     existsSync(file) &&
-    (files.shortName(file) in files.hashes || !/^calibrated:/m.test(readFileSync(file, 'utf8')))
+    (statSync(file).isDirectory() ||
+      files.shortName(file) in files.hashes ||
+      !/^calibrated:/m.test(readFileSync(file, 'utf8')))
   )
     throw new InputError({
       file,
@@ -254,7 +267,7 @@ export async function calibrateProject(
   const changes = cells.changes();
   const parameters = treeOf(changes, cells.added);
   const last = await open(parameters);
-  const after = readingOf(last.project, await last.loops.run());
+  const after = readingOf(last.project, await last.loops.run(), abandoned);
   const [targets, problems] = [targetRows(project, before, after, abandoned), new Problems()];
   last.job.problems.warnings.forEach(problems.warn);
   for (const { target, reason } of targets.filter(({ status }) => status === 'impossible'))
@@ -266,8 +279,16 @@ export async function calibrateProject(
   if (missed.length > 0)
     problems.warn({
       message: `These targets were missed: ${listed(missed)}.`,
-      remedy:
-        'They may share a model with others that differ, or a group with an impossible one. If not, raise `calibration.rounds`.',
+      remedy: 'They may share a model with others that differ. If not, raise `calibration.rounds`.',
+    });
+  const doubled = observed.lengths.filter(
+    (own) =>
+      own.measure === 'minutes' &&
+      observed.lengths.some((other) => other !== own && other.purpose === own.purpose),
+  );
+  if (doubled.length > 0 && model.calibration.fit.includes('lengths'))
+    problems.warn({
+      message: `One parameter cannot meet two lengths, so these were fitted to their distances and not their minutes: ${listed(doubled.map(({ purpose }) => purpose))}.`,
     });
   problems.warnings.forEach((warning) => warn?.(warning));
   const summary: CalibrationSummary = {

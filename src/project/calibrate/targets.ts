@@ -29,6 +29,8 @@ export interface Target extends Aim {
   unit: 'share' | 'distance' | 'minutes';
   observed: number;
   model: number;
+  /** For a mode: its miss among those that are not impossible. */
+  proportional?: number;
   /** Why nothing can be turned for it. */
   cannot?: string;
   /** The fewer purposes and segments that it is about, the better its claim to a dial. */
@@ -219,6 +221,7 @@ export class Targets {
         cannot,
         weight: sum(Object.values(trips)),
         breadth: models.length * (segment ? 1 : 1000),
+        proportional: isLive ? wanted([name]) - live.get(name)! : undefined,
         isMet: !isLive || isClose(wanted([name]), live.get(name)!),
         step: isLive ? stepOf(name) - stepOf(base!) : 0,
         dials: cells && isLive && name !== base ? dialsOf(name) : [],

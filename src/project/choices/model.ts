@@ -2,13 +2,18 @@
 import { InputError, type Warn } from '../../../base/errors.js';
 import { formatNumber } from '../../../base/words.js';
 import { type PairNames, RowCompiler } from '../../choice/row-program.js';
-import { call, type Syntax } from '../../core/expression/parse.js';
+import { call, namesIn, type Syntax } from '../../core/expression/parse.js';
 import { addScaled, compact, marginOf, sharedZeros, sum } from '../../core/matrix.js';
 import { once } from '../../core/once.js';
 import { threadCount } from '../../core/pool.js';
 import { MILES_PER } from '../../core/units.js';
 import { chooseTrips } from '../../demand/choices/origins.js';
-import { type ChoicePlan, LENGTH_BINS, type PurposeTally } from '../../demand/choices/plan.js';
+import {
+  BINS_A_UNIT,
+  type ChoicePlan,
+  LENGTH_BINS,
+  type PurposeTally,
+} from '../../demand/choices/plan.js';
 import { settlePrices } from '../../demand/choices/prices.js';
 import { faultyTerm, traceChoices } from '../../demand/choices/trace.js';
 import { type SegmentChoices, segmentPlan } from '../../demand/choices/utilities.js';
@@ -21,7 +26,7 @@ import { NOTABLE_MISS, warnUndistributed } from '../run/fixed-shares.js';
 import type { ServiceLevels } from '../run/service-levels.js';
 import type { TransitModel } from '../run/transit.js';
 import { GRAVITY } from '../settings/choice-parameters.js';
-import { segmentNames } from '../settings/choice-structure.js';
+import { columnFor, segmentNames } from '../settings/choice-structure.js';
 import { conditionsOf, segmentShares } from './conditions.js';
 import { ChoiceNames } from './names.js';
 import { Outlets } from './outlets.js';
@@ -33,15 +38,22 @@ interface Chooser extends TripEnds {
   bySegment: Float64Array[];
 }
 
+/** Another run's values for what is no part of a journey: the zones' modelled columns, and the skims that destinations' own terms use. */
+export interface Held {
+  columns: Map<string, Float64Array>;
+  pairs: Map<string, ReturnType<PairNames['ofPairs']>>;
+}
+
 /** The names under which a purpose's prices and district factors reach its utility. No user's name has a space. */
-const [PRICE, FACTOR] = ['price of ', 'factor of '];
+const [PRICE, FACTOR, HELD] = ['price of ', 'factor of ', 'held '];
 
 export class ChoiceModel {
   /** By purpose, then by zone. Each loop starts from the last one's. */
-  private readonly prices = new Map<string, Float32Array>();
+  readonly prices = new Map<string, Float32Array>();
   private readonly scratch = once(() => sharedZeros(this.project.zones.list.length ** 2));
   private readonly threads: number;
   private names?: ChoiceNames;
+  held?: Held;
 
   constructor(
     private readonly project: Project,
@@ -49,6 +61,10 @@ export class ChoiceModel {
     threads?: number,
   ) {
     this.threads = threadCount(threads);
+  }
+
+  restorePrices(saved: Map<string, Float32Array>): void {
+    for (const [purpose, prices] of saved) this.prices.set(purpose, compact(prices));
   }
 
   /** Adds the trips to `demand`. `ends` has each purpose's, by zone. */
@@ -60,10 +76,10 @@ export class ChoiceModel {
     warn: Warn,
   ): void {
     const { project } = this;
-    this.names = new ChoiceNames(
-      project.choices!,
-      conditionsOf(project, demand.purposes, households, levels, this.transit),
-    );
+    this.names = new ChoiceNames(project.choices!, {
+      ...conditionsOf(project, demand.purposes, households, levels, this.transit),
+      held: this.held?.columns,
+    });
     const choosers = [...ends].map(([result, own]): Chooser => ({
       result,
       ...own,
@@ -81,7 +97,7 @@ export class ChoiceModel {
       feeds: outlets.feeds,
       lots: outlets.lots,
       pairs: demand.travel.pairs,
-      milesABin: MILES_PER[project.model.units],
+      binsAMile: BINS_A_UNIT / MILES_PER[project.model.units],
       districts:
         project.observed.flows.length > 0
           ? { of: project.districts!.of, count: project.districts!.index.ids.length }
@@ -115,6 +131,16 @@ export class ChoiceModel {
         };
       }),
     );
+  }
+
+  /** At the last loop's conditions. */
+  toHold(): Held {
+    const { parameters } = this.project;
+    const terms = Object.keys(parameters.choices).flatMap((purpose) =>
+      segmentNames(parameters).flatMap((segment) => this.choicesOf(this.compiler(), purpose, segment).destination.terms),
+    );
+    const skims = terms.flatMap(({ value }) => [...namesIn(value)]).filter((name) => !/^(origin|destination)\.| /.test(name));
+    return { columns: this.names!.modelled, pairs: new Map(skims.map((name) => [name, this.names!.ofPairs(name)])) };
   }
 
   /** A segment's utilities at the last loop's conditions, with every term that has a coefficient. */
@@ -151,6 +177,7 @@ export class ChoiceModel {
     const [names, { districts }] = [this.names!, this.project.adjustments];
     const { zones } = names;
     const ofPairs: PairNames['ofPairs'] = (name) => {
+      if (name.startsWith(HELD)) return this.held!.pairs.get(name.slice(HELD.length))!;
       if (name.startsWith(PRICE))
         return [{ cells: this.prices.get(name.slice(PRICE.length))!, width: 0 }];
       if (!name.startsWith(FACTOR)) return names.ofPairs(name);
@@ -186,6 +213,9 @@ export class ChoiceModel {
       choices,
       (prefix: string): Syntax => ({ kind: 'name', name: prefix + purpose }),
     ];
+    const holding = (syntax: Syntax): Syntax =>
+      syntax.kind === 'call' ? { ...syntax, args: syntax.args.map(holding) } : syntax.kind === 'name' && this.held?.pairs.has(syntax.name) ? { ...syntax, name: HELD + syntax.name } : syntax;
+    if (this.held) for (const term of destination.terms) term.value = holding(term.value);
     if (this.prices.has(purpose))
       destination.terms.push({ name: 'shadow_price', value: named(PRICE), coefficient: 1 });
     if (this.project.adjustments.districts?.factors.has(purpose)) {
@@ -270,6 +300,17 @@ export class ChoiceModel {
     );
   }
 
+  /** A cost reaches the destination's utility through the mode logsum. It is 0 if either has no coefficient. */
+  private perMoney(purpose: string, segment: string): number {
+    const { parameters } = this.project;
+    const { mode_model, destination_model } = parameters.choices[purpose];
+    const [cost, weight] = [
+      parameters.mode_coefficients[mode_model]?.cost,
+      parameters.destination_coefficients[destination_model]?.logsum,
+    ].map((row) => row?.[columnFor(row, parameters, segment) ?? ''] ?? 0);
+    return -cost * weight;
+  }
+
   private count(
     { result, bySegment, attractions }: Chooser,
     own: PurposeTally,
@@ -284,6 +325,12 @@ export class ChoiceModel {
       segmentNames(parameters),
     ];
     const stranded = new Float64Array(attractions.length);
+    // Shadow prices are no benefit to anyone. Without their mean, they cancel out of the region's.
+    const prices = this.prices.get(name);
+    const meanPrice = prices
+      ? sum(own.attracted.map((trips, zone) => (trips > 0 ? trips * prices[zone] : 0))) /
+        (sum(own.attracted) || 1)
+      : 0;
     bySegment.forEach((productions, s) => {
       const faulty = own.logsums[s].findIndex(Number.isNaN);
       if (faulty >= 0) throw this.noValue(name, segments[s], faulty);
@@ -292,6 +339,13 @@ export class ChoiceModel {
         productions.map((trips, zone) => (own.logsums[s][zone] === -Infinity ? trips : 0)),
         1,
       );
+      const perMoney = this.perMoney(name, segments[s]);
+      if (perMoney > 0)
+        tally.logsums[segments[s]] = {
+          trips: productions,
+          values: own.logsums[s].map((value) => value - meanPrice),
+          perMoney,
+        };
       tally.segments[segments[s]] = {};
       for (const m of offered) {
         const trips = productions.map((_, zone) => own.modes[s][zone * modes.length + m]);

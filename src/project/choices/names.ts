@@ -20,6 +20,8 @@ export interface Conditions {
   skim(set: string, way: string, measure: string): PairValues[] | number;
   /** By name: what makes a column of the zones. */
   columns: Map<string, () => Float64Array>;
+  /** Values to take in place of the `modelled` columns' own. */
+  held?: Map<string, Float64Array>;
 }
 
 export type ChoiceContext = Pick<LoadContext, 'parameters' | 'lookups'> & { zones: Zones };
@@ -45,6 +47,8 @@ export class ChoiceNames implements PairNames {
   private readonly columns: Column[];
   private readonly skims: string[];
   private readonly measuring: string[] = [];
+  /** The columns in use that describe a zone by what the model gave it, and are no part of a journey. */
+  readonly modelled = new Map<string, Float64Array>();
 
   /** With `dry`, the skims are stand-ins, so measures are checked but not summed. */
   constructor(
@@ -128,9 +132,13 @@ export class ChoiceNames implements PairNames {
   private provide(name: string): void {
     const { zone_measures } = this.context.parameters.values;
     if (findColumn({ rowCount: 0, columns: this.columns }, name)) return;
-    const values = Object.hasOwn(zone_measures, name)
-      ? this.measure(name)
-      : this.conditions.columns.get(name)?.();
+    const values =
+      this.conditions.held?.get(name) ??
+      (Object.hasOwn(zone_measures, name)
+        ? this.measure(name)
+        : this.conditions.columns.get(name)?.());
+    if (values && !/_(walk_share|lot_minutes|lot_miles)$/.test(name))
+      this.modelled.set(name, values);
     if (values) return void this.columns.push(realColumn(name, values));
     const known = [
       ...this.columns.map((column) => column.name),

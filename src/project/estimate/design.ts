@@ -2,6 +2,7 @@
 import type { Branch, Feature, Observations } from '../../calibration/likelihood.js';
 import { addScaled } from '../../core/matrix.js';
 import { ALL } from '../settings/choice-parameters.js';
+import type { Override } from '../settings/overrides.js';
 import type { Parameters } from '../settings/parameter-schema.js';
 
 export type CoefficientTable = 'mode_coefficients' | 'mode_constants' | 'destination_coefficients';
@@ -20,6 +21,8 @@ export class Design {
   readonly available: Uint8Array[];
   private readonly features = new Map<string, Feature>();
   private size?: number;
+  /** Those that its parameters have. */
+  overrides: Override[] = [];
 
   constructor(
     readonly parameters: Parameters,

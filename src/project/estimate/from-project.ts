@@ -191,6 +191,7 @@ export async function fromProject(
       ? Object.keys(parameters.modes).length
       : Math.min(spec.sample, project.zones.list.length),
   );
+  design.overrides = project.overrides?.values ?? [];
   const segments = segmentsOf(mapping, parameters, [
     parameters.mode_constants[choice.mode_model],
     parameters.mode_coefficients[choice.mode_model],

@@ -49,7 +49,9 @@ export function estimateOf(
 ): Estimate {
   const { plain, robust } = estimates.variance(factors);
   const isKnown =
-    plain > 0 && factors.every((factor, k) => factor === 0 || !estimates.doubts.has(k));
+    // What a constraint fixes has only the error of rounding.
+    plain > (1e-5 * value) ** 2 &&
+    factors.every((factor, k) => factor === 0 || !estimates.doubts.has(k));
   const error = Math.sqrt(isWeighted ? robust : plain);
   return isKnown
     ? {
@@ -101,7 +103,7 @@ export function warnOfDoubts(
 /** The report, and each of the model's tables that has estimates, whole. What could not be estimated is 0 there, as it was in the search. */
 export function estimatedTables(
   { coefficients: results, model }: EstimationSummary,
-  { coefficients, parameters }: Design,
+  { coefficients, parameters, overrides }: Design,
   source: string,
 ): Record<string, Table> {
   const report = tableFromRows(
@@ -126,8 +128,15 @@ export function estimatedTables(
         }
       : [],
   );
+  // A calibration stays in its own file.
+  const undone = overrides.map(
+    ({ parameter, beneath }) =>
+      parameter
+        .split('.')
+        .reduceRight<unknown>((inner, key) => ({ [key]: inner }), beneath ?? null) as Tree,
+  );
   const { tree } = new Settings(
-    [parameters, ...changes].map((own) => ({ tree: own, locate: () => ({}) })),
+    [parameters, ...undone, ...changes].map((own) => ({ tree: own, locate: () => ({}) })),
   );
   return {
     coefficients: report,

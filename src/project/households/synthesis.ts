@@ -9,6 +9,7 @@ import { inLaterYear, jointTable, type Later } from '../../households/joint.js';
 import { type Population, synthesise } from '../../households/synthesis/synthesis.js';
 import type { HouseholdTable } from '../../households/table.js';
 import { NameList } from '../landuse/names.js';
+import { NO_CACHE } from '../cache/step-cache.js';
 import type { TableContext } from '../load/context.js';
 import type { ControlSpec } from '../settings/household-schema.js';
 import type { Path } from '../settings/settings.js';
@@ -127,10 +128,18 @@ export async function loadSynthesis(
     });
   };
   const run: LoadedSynthesis['run'] = (seed, threads) => {
-    const { borrowed, ...population } = synthesise(
-      { sample, groups, zones: zones.ids, totals, sourceOf, sources },
-      seed,
-      threads,
+    const input = {
+      sample: { ids: sample.ids, weights: sample.weights, householdOf: sample.householdOf },
+      groups,
+      zones: zones.ids,
+      totals,
+      sourceOf,
+      sources,
+    };
+    const { borrowed, ...population } = (context.cache ?? NO_CACHE).keep(
+      'Synthesising households',
+      () => [input, seed],
+      () => synthesise(input, seed, threads),
     );
     const { first, seeds } = population;
     if (borrowed.length > 0)

@@ -9,6 +9,7 @@ import { sum } from '../../core/matrix.js';
 import { ACRES_A_SQUARE_MILE } from '../../core/units.js';
 import { ACRE_COLUMNS, ACTIVITIES } from '../../landuse/activities.js';
 import { landOfZone } from '../../landuse/developable.js';
+import { NO_CACHE } from '../cache/step-cache.js';
 import type { LoadContext } from '../load/context.js';
 import type { ZoneMap } from '../load/locate.js';
 import { openMapping } from '../load/mapping.js';
@@ -31,7 +32,7 @@ async function fromZoning(
   landUse: LandUseSettings,
   map: ZoneMap,
 ): Promise<Land> {
-  const { settings, problems } = context;
+  const { settings, problems, files, lookups, cache = NO_CACHE } = context;
   if (!landUse.zoning_rules)
     throw new InputError(
       settings.problem(
@@ -41,6 +42,7 @@ async function fromZoning(
       ),
     );
   const { codes, rules, file } = await loadRules(context, landUse.zoning_rules);
+  const { readCount } = files;
   const { mapping, geometries } = await openMapping(
     context,
     ['land_use', 'zoning'],
@@ -74,7 +76,18 @@ async function fromZoning(
   problems.throwIfAny();
 
   const zoning = { index, codes: names.map((name) => codes.names[codes.indexOf(name)]) };
-  const lands = patches.map((patch, zone) => landOfZone(zone, patch, constraints, zoning));
+  const lands = cache.keep(
+    'Finding developable land',
+    () => [
+      map.shapes,
+      landUse.zoning,
+      landUse.constraints,
+      zoning.codes,
+      lookups,
+      files.hashesSince(readCount),
+    ],
+    () => patches.map((patch, zone) => landOfZone(zone, patch, constraints, zoning)),
+  );
   const ruled = lands.map(({ parcels }, zone) =>
     parcels.map((parcel) => ({ ...parcel, zone, ...rules[codes.indexOf(parcel.code)] })),
   );

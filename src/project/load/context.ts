@@ -1,5 +1,7 @@
 import type { Problems } from '../../../base/errors.js';
 import type { KeyedTable } from '../../core/expression/lookup.js';
+import type { StepCache } from '../cache/step-cache.js';
+import type { Edits } from '../settings/edit-schema.js';
 import type { ModelSettings } from '../settings/model-schema.js';
 import type { ParameterSet } from '../settings/parameters.js';
 import type { Settings } from '../settings/settings.js';
@@ -11,6 +13,7 @@ export interface TableContext {
   files: InputFiles;
   lookups: Map<string, KeyedTable>;
   problems: Problems;
+  cache?: StepCache;
 }
 
 /** A single step has parameters too, and a project its model. */
@@ -20,4 +23,6 @@ export interface StepContext extends TableContext {
 
 export interface LoadContext extends StepContext {
   model: ModelSettings;
+  /** Those that are open. */
+  projects: Edits[];
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { readdirSync, statSync } from 'node:fs';
-import { isAbsolute, join, relative, sep } from 'node:path';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { InputError, type Warn } from '../../../base/errors.js';
 import { openFolder, openSource, readBytes, type Source } from '../../../base/source.js';
 import type { Dataset } from '../../../geo/layer.js';
@@ -9,10 +9,23 @@ import { readSource } from '../../formats/read.js';
 import type { FileSettings } from '../settings/model-schema.js';
 import type { Path, Settings } from '../settings/settings.js';
 
+/** A file as it lay on the disk. */
+export interface Stamp {
+  bytes: number;
+  modified: number;
+  sha256: string;
+}
+
+const sha256 = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('hex');
+
 /** Opens a project's files, and notes a hash of everything read for the run's manifest. */
 export class InputFiles {
   /** SHA-256 by path from the project. */
   readonly hashes: Record<string, string> = {};
+  /** The same for whole files, where `hashes` is of what was unpacked from them. */
+  readonly stamps: Record<string, Stamp> = {};
+  /** The hashes in the order of reading, but for settings and for what was read `aside`. */
+  private readonly log: string[] = [];
 
   constructor(
     readonly folder: string,
@@ -23,8 +36,33 @@ export class InputFiles {
     return relative(this.folder, file).replaceAll(sep, '/');
   }
 
+  /** Of a file of settings, which counts by the values that it gives. */
   bytes(file: string): Buffer {
-    return this.noted(file, readBytes(file));
+    const bytes = this.noted(file, readBytes(file));
+    this.log.pop();
+    return bytes;
+  }
+
+  get readCount(): number {
+    return this.log.length;
+  }
+
+  hashesSince(readCount: number): string[] {
+    return this.log.slice(readCount);
+  }
+
+  /** For files that are only shown or compared with, and change no trip. */
+  async aside<T>(action: () => Promise<T>): Promise<T> {
+    const { readCount } = this;
+    const result = await action();
+    this.log.length = readCount;
+    return result;
+  }
+
+  /** Counts another's files among the run's inputs. */
+  takeIn({ hashes, stamps }: InputFiles): void {
+    Object.assign(this.hashes, hashes);
+    Object.assign(this.stamps, stamps);
   }
 
   /** The path that a setting means: variables filled in, and from the project's folder. */
@@ -97,7 +135,18 @@ export class InputFiles {
   }
 
   private noted(file: string, bytes: Buffer): Buffer {
-    this.hashes[this.shortName(file)] = createHash('sha256').update(bytes).digest('hex');
+    const hash = (this.hashes[this.shortName(file)] = sha256(bytes));
+    this.log.push(hash);
+    // A zip's member has no file of its own, and a companion's extension may be in capitals.
+    let whole = [file, file.replace(/\.\w+$/, (end) => end.toUpperCase())].find(existsSync) ?? file;
+    while (!existsSync(whole)) whole = dirname(whole);
+    const stats = statSync(whole);
+    if (stats.isFile())
+      this.stamps[this.shortName(whole)] ??= {
+        bytes: stats.size,
+        modified: stats.mtimeMs,
+        sha256: /\.(gz|zip)$/i.test(whole) ? sha256(readFileSync(whole)) : hash,
+      };
     return bytes;
   }
 }

@@ -4,6 +4,7 @@ import { counted } from '../../../base/words.js';
 import { lineMetres, pointsAlong } from '../../../geo/measure.js';
 import { METRES_PER_MILE, MILES_PER } from '../../core/units.js';
 import {
+  bestOf,
   curveFault,
   CURVES,
   type Link,
@@ -109,9 +110,6 @@ function sideLinks(
 
   return roads.map(({ row, id, from, to, line }, index) => {
     const all = periods.map((period) => period(row));
-    const open = all.some((period) => period.open.includes(true))
-      ? all.filter((period) => period.open.includes(true))
-      : all;
     const [station, screenline, segment, area] = labels.map((texts) => texts?.[row] ?? undefined);
     return {
       id,
@@ -123,9 +121,7 @@ function sideLinks(
       facility: facility[row],
       areaType: areaType[row],
       length: length[row] * miles,
-      lanes: Math.max(...open.map(({ lanes }) => lanes)),
-      freeTime: Math.min(...open.map(({ freeTime }) => freeTime)),
-      capacity: Math.max(...open.map(({ capacity }) => capacity)),
+      ...bestOf(all),
       curve: curve[row],
       alpha: alpha[row],
       beta: beta[row],
@@ -142,13 +138,13 @@ function sideLinks(
   });
 }
 
-/** One link for each open direction of each row, in the table's order. */
+/** One link for each open direction of each row, in the table's order, with its row. */
 export function directedLinks(
   context: LoadContext,
   table: LoadedTable,
   roads: Road[],
   around: Surroundings,
-): RoadLink[] {
+): Map<RoadLink, number> {
   const [path, spec] = [['network', 'links'], context.model.network.links];
   const gaps: Gaps = new Map();
   const links = (['ab', 'ba'] as const).flatMap((side) => {
@@ -178,5 +174,5 @@ export function directedLinks(
       'Map it, with `codes`, for the right speeds and delays.',
     );
   }
-  return links.sort((a, b) => a.row - b.row).map(({ link }) => link);
+  return new Map(links.sort((a, b) => a.row - b.row).map(({ link, row }) => [link, row]));
 }

@@ -12,7 +12,7 @@ interface Fixed {
   alpha: Float64Array;
 }
 
-type PeriodSupply = (row: number) => Conditions & { lanes: number };
+type PeriodSupply = (row: number) => Conditions;
 
 function supplyIn(
   { model, parameters }: LoadContext,

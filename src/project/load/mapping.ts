@@ -227,8 +227,8 @@ export async function openMapping(
   path: Path,
   spec: TableSettings,
   usual: string[] = [],
-): Promise<{ mapping: Mapping; geometries?: (Geometry | null)[] }> {
-  const { scope, geometries } = await loadTable(context, path, spec);
+): Promise<{ mapping: Mapping; geometries?: (Geometry | null)[]; crs?: string }> {
+  const { scope, geometries, crs } = await loadTable(context, path, spec);
   const present = usual.filter((field) => findColumn(scope.tables[0].table, field));
   const columns = {
     ...Object.fromEntries(present.map((field) => [field, field])),
@@ -253,5 +253,5 @@ export async function openMapping(
         remedy: `If it is the ${field}, map it under \`columns\`.`,
       });
   }
-  return { mapping: new Mapping(context, path, { ...spec, columns }, scope), geometries };
+  return { mapping: new Mapping(context, path, { ...spec, columns }, scope), geometries, crs };
 }

@@ -12,7 +12,14 @@ import {
 } from '../../network/checks.js';
 import { mainComponent } from '../../network/connectivity.js';
 import { connectorChooser } from '../../network/connectors.js';
-import { Network, type RoadLink, type RoadNode, speedUp } from '../../network/network.js';
+import {
+  Network,
+  plainLink,
+  type RoadLink,
+  type RoadNode,
+  speedUp,
+} from '../../network/network.js';
+import { RoadEditor } from '../edits/roads.js';
 import { areaTypeFinder, settleAreaTypes } from './area-types.js';
 import type { LoadContext } from './context.js';
 import type { Externals } from './externals.js';
@@ -182,35 +189,18 @@ function addConnectors(
     const shape = [from.point!, to.point!];
     const length = metresBetween(shape[0], shape[1]) / METRES_PER_MILE;
     const freeTime = (60 * length) / speeds.connector[areaType].speed_mph;
-    const everyone = Object.keys(classes);
-    const usual = {
-      freeTime,
-      capacity: Infinity,
-      preload: 0,
-      hov: 0,
-      tolls: everyone.map(() => 0),
-      open: everyone.map(() => true),
-    };
     network.addLink({
-      id: `${id}`,
-      from,
-      to,
+      ...plainLink(
+        `${id}`,
+        from,
+        to,
+        Object.keys(periods).length,
+        Object.keys(classes).length,
+        freeTime,
+      ),
       shape,
-      place: {},
       areaType,
       length,
-      freeTime,
-      name: null,
-      facility: 'connector',
-      lanes: 1,
-      capacity: Infinity,
-      curve: 'bpr',
-      alpha: 0,
-      beta: 1,
-      count: NaN,
-      grade: NaN,
-      gradeMiles: NaN,
-      conditions: Object.keys(periods).map(() => usual),
     });
   };
   const distant: { need: Unconnected; miles: number }[] = [];
@@ -265,10 +255,11 @@ export async function loadNetwork(
   if (zones) await problems.attempt(() => settleAreaTypes(context, zones));
   const areaTypeAt = areaTypeFinder(context, zones);
   const zoneNodes = new Set(network.centroids.slice(0, zones?.list.length).map(({ node }) => node));
-  const links = directedLinks(context, topology.table, topology.roads, {
+  const rows = directedLinks(context, topology.table, topology.roads, {
     isCentroid: (node) => zoneNodes.has(node),
     areaTypeAt,
   });
+  const links = [...rows.keys()];
   links.forEach((link) => network.addLink(link));
   // A station that stands on a road must not cut it.
   for (const centroid of network.centroids.filter(({ node }) => !zoneNodes.has(node))) {
@@ -282,12 +273,20 @@ export async function loadNetwork(
   checkSpeeds(links, problems);
   if (!model.network.links.columns.from)
     checkNearMisses(network, Math.max(NEAR_MISS_METRES, model.network.snap_metres), problems);
+  await problems.attempt(() => loadTurns(context, network));
+  const editor = new RoadEditor(
+    context,
+    network,
+    { tables: topology.table.scope.tables, rows },
+    areaTypeAt,
+  );
+  for (const project of context.projects) await editor.apply(project);
+  editor.checkEnds();
   for (const [name, { speed_factor = 1 }] of Object.entries(context.parameters.values.facilities))
     speedUp(
       network.links().filter(({ facility }) => facility === name),
       speed_factor,
     );
-  await problems.attempt(() => loadTurns(context, network));
   await problems.attempt(() => addGrades(context, network));
   if (!zones) return network;
   checkSharing(context, network);

@@ -1,8 +1,6 @@
-import { existsSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { InputError, type Problems } from '../../../base/errors.js';
 import { type Column, tableOf, textColumn } from '../../../base/table.js';
-import { quoted, suggestion } from '../../../base/words.js';
 import { type Layer, WGS84 } from '../../../geo/layer.js';
 import type { Observed } from '../../calibration/observed.js';
 import { IdIndex } from '../../core/ids.js';
@@ -12,17 +10,19 @@ import { compile, type CompiledNetwork } from '../../network/compile.js';
 import type { Network, RoadLink } from '../../network/network.js';
 import type { Change } from '../../review/proposal.js';
 import type { LeftOut } from '../../review/revise.js';
+import type { StepCache } from '../cache/step-cache.js';
 import type { Adjustments } from '../choices/load.js';
 import type { ChoiceContext } from '../choices/names.js';
+import { hasTransit, openProjects } from '../edits/open.js';
 import type { HouseholdModel } from '../households/model.js';
 import { zoneNumbers } from '../landuse/zone-columns.js';
-import { loadObserved } from '../observed/load.js';
+import { fittedAmong, loadObserved } from '../observed/load.js';
 import { loadTravel } from '../observed/travel.js';
 import { correctedColumns, readAccepted } from '../review/accepted.js';
-import { MODEL_FORMAT, modelSchema, type ModelSettings } from '../settings/model-schema.js';
+import { modelSchema, type ModelSettings } from '../settings/model-schema.js';
 import type { Parameters } from '../settings/parameter-schema.js';
-import { scenarioFiles, scenarioNames } from '../settings/scenarios.js';
-import { readYamlLayer, Settings, type SettingsLayer, type Tree } from '../settings/settings.js';
+import { readSettings } from '../settings/scenarios.js';
+import type { Settings, SettingsLayer, Tree } from '../settings/settings.js';
 import type { Transit } from '../transit/load.js';
 import { settleAreaTypes } from './area-types.js';
 import type { LoadContext } from './context.js';
@@ -50,6 +50,8 @@ export interface Project {
   /** The same as they were written, without defaults. */
   parameterTree: Tree;
   overrides: Overridden['overrides'];
+  /** The names of those that are open. */
+  projects: string[];
   observed: Observed;
   districts?: Districts;
   files: InputFiles;
@@ -80,38 +82,6 @@ export interface Project {
 /** Whether the scenario is for a later year than its zones' own. */
 export function isFuture({ model }: Pick<Project, 'model'>): boolean {
   return model.year !== undefined && model.year !== model.land_use?.base_year;
-}
-
-function readSettings(files: InputFiles, scenario: string): Settings {
-  const file = join(files.folder, 'model.yaml');
-  if (!existsSync(file)) {
-    const remedy =
-      'Name a folder that has one, or make one with `desireline init` or `desireline demo`.';
-    throw new InputError({ file: files.folder, message: 'There is no model.yaml here.', remedy });
-  }
-  const layers = [readYamlLayer(file, files.bytes(file))];
-  const folder = join(files.folder, 'scenarios');
-  const chosen = scenarioFiles(files.folder).get(scenario);
-  if (chosen) layers.push(readYamlLayer(join(folder, chosen), files.bytes(join(folder, chosen))));
-  else if (scenario !== 'base') {
-    const remedy = suggestion(scenario, scenarioNames(files.folder));
-    throw new InputError({
-      file: folder,
-      message: `There is no scenario ${quoted(scenario)}.`,
-      remedy,
-    });
-  }
-  const settings = new Settings(layers);
-  if (Number(settings.tree.format) > MODEL_FORMAT) {
-    throw new InputError(
-      settings.problem(
-        ['format'],
-        'This format is from a newer Desireline.',
-        'Upgrade to open it.',
-      ),
-    );
-  }
-  return settings;
 }
 
 async function loadBackdrop(context: LoadContext): Promise<Map<string, Layer>> {
@@ -167,6 +137,9 @@ export interface LoadOptions {
   replacing?: Column[];
   /** In place of any file of overrides. */
   overrides?: SettingsLayer;
+  /** Leaves out the projects that open after this year. */
+  projectsBy?: number;
+  cache?: StepCache;
 }
 
 /** Reads everything that a scenario needs, recording every problem. Undefined if any is an error. */
@@ -174,18 +147,20 @@ export async function loadProject(
   folder: string,
   scenario: string,
   problems: Problems,
-  { alsoLoad, replacing, overrides }: LoadOptions = {},
+  { alsoLoad, replacing, overrides, projectsBy, cache }: LoadOptions = {},
 ): Promise<Project | undefined> {
   const files = new InputFiles(folder, problems.warn);
   const context = await problems.attempt(async (): Promise<LoadContext & Overridden> => {
-    const settings = readSettings(files, scenario);
+    const settings = readSettings(folder, scenario, (file) => files.bytes(file));
     const model = settings.parse(modelSchema);
     return {
       model,
       settings,
       files,
       problems,
+      cache,
       lookups: new Map(),
+      projects: openProjects(model, settings, projectsBy),
       ...(await loadOverridden(model, settings, files, problems, overrides)),
     };
   });
@@ -228,7 +203,7 @@ export async function loadProject(
           ),
         )
       : undefined;
-  const backdrop = await loadBackdrop(context);
+  const backdrop = await files.aside(() => loadBackdrop(context));
   const valuesOfTime = await problems.attempt(() => loadValuesOfTime(context));
   if (given?.sound) await problems.attempt(() => alsoLoad?.(context, given));
   if (!zones || !externals || !network) return undefined;
@@ -249,13 +224,15 @@ export async function loadProject(
     compiled,
     network.centroids.map(({ zone }) => zone),
   );
-  const transit =
-    model.transit &&
-    (await problems.attempt(async () =>
-      (await import('../transit/load.js')).loadTransit(context, zones, network, compiled),
-    ));
+  const transit = hasTransit(context)
+    ? await problems.attempt(async () =>
+        (await import('../transit/load.js')).loadTransit(context, zones, network, compiled),
+      )
+    : undefined;
   const observed = travel && (await loadObserved(context, travel, network, transit));
   if (!generate || !valuesOfTime || !observed || problems.errors.length > 0) return undefined;
+  if (context.overrides?.fitted)
+    context.overrides.fitted = fittedAmong(context, observed, context.overrides.fitted);
   const name = model.name ?? basename(resolve(folder));
   return {
     name,
@@ -265,6 +242,7 @@ export async function loadProject(
     parameters: context.parameters.values,
     parameterTree: context.parameters.settings.tree,
     overrides: context.overrides,
+    projects: context.projects.map((own) => own.name),
     observed,
     districts,
     files,

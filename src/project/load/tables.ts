@@ -17,6 +17,8 @@ export interface LoadedTable {
   scope: Scope;
   /** By row, in WGS 84. Absent if the table has no shapes. */
   geometries?: (Geometry | null)[];
+  /** The projection that they came in. */
+  crs?: string;
 }
 
 type Join = NonNullable<TableSettings['join']>[number];
@@ -174,5 +176,5 @@ export async function loadTable(
     tables: tables.map(({ name, table }) => ({ name, table: takeRows(table, kept) })),
     lookups,
   };
-  return { scope, geometries };
+  return { scope, geometries, crs: geometries && layer?.crs };
 }

@@ -45,6 +45,8 @@ export interface Zones {
   sound: boolean;
   /** The employers that fall in no zone. */
   unlocated?: Layer;
+  /** The projection that their shapes came in. */
+  crs?: string;
 }
 
 const AMOUNTS = [
@@ -138,7 +140,7 @@ export async function loadZones(
   replacing: Column[] = [],
 ): Promise<Zones | undefined> {
   const { model, settings, parameters, problems } = context;
-  const { mapping, geometries } = await openMapping(context, ['zones'], model.zones);
+  const { mapping, geometries, crs } = await openMapping(context, ['zones'], model.zones);
   requireZoneCount(mapping.table.rowCount, mapping.table.origin?.file);
   const unique = mapping.uniqueIds();
   const { blocks, employers, special_employers, workplace_controls } = model.zones;
@@ -211,6 +213,7 @@ export async function loadZones(
     list,
     data,
     unlocated,
+    crs,
     sound: problems.errors.length === faultsBefore && addDefaults(context, data),
   };
 }

@@ -59,6 +59,34 @@ export class Roads<L extends Labelled> {
   }
 }
 
+/** A segment's links in its one or two directions, or in the one that has a `heading`. */
+function directionsOf<L extends Link>(links: L[], heading?: number[]): L[][] {
+  const steps = links.map(({ from, to }) =>
+    from.point && to.point
+      ? [0, 1].map((axis) => to.point![axis] - from.point![axis])
+      : [to.index - from.index, 0],
+  );
+  const along = (step: number[], axis: number[]): number =>
+    step[0] * axis[0] + step[1] * axis[1] || step[0] * axis[1] - step[1] * axis[0];
+  const longest = steps.reduce((best, step) =>
+    Math.hypot(...step) > Math.hypot(...best) ? step : best,
+  );
+  const sides = [true, false].map((side) =>
+    [...links.keys()].filter((l) => along(steps[l], longest) > 0 === side),
+  );
+  // A road that bends, and has no link the other way, is still one direction.
+  const isChain =
+    links.every((link) => !links.some(({ from, to }) => from === link.to && to === link.from)) &&
+    links.filter((link) => !links.some(({ to }) => to === link.from)).length === 1;
+  const heads = (side: number[]): boolean =>
+    !heading ||
+    (Boolean(links[0].from.point) &&
+      sum(side.map((l) => steps[l][0] * heading[0] + steps[l][1] * heading[1])) > 0);
+  return (isChain ? [[...links.keys()]] : sides)
+    .filter((side) => side.length > 0 && heads(side))
+    .map((side) => side.map((l) => links[l]));
+}
+
 export function countsIn<L extends Labelled>(
   problems: Problems,
   roads: Roads<L>,
@@ -86,9 +114,10 @@ export function countsIn<L extends Labelled>(
     'name',
     'screenline',
   ].map((field) => mapping.texts(field));
-  const directions = way
-    ? undefined
-    : mapping.coded('direction', [...Object.keys(HEADINGS), 'both'], DIRECTION_CODES);
+  const directions =
+    way && way !== 'segment'
+      ? undefined
+      : mapping.coded('direction', [...Object.keys(HEADINGS), 'both'], DIRECTION_CODES);
   const lost: number[] = [];
   const counts = mapping.rows.flatMap((row): Count<L>[] => {
     const [bothWays, heading] = [
@@ -124,28 +153,37 @@ export function countsIn<L extends Labelled>(
       screenlines: screenlinesIn(screenlines?.[row]),
       doubt: snap?.doubt,
     };
-    const length = sum(links.map((link) => link.length || 1e-9));
-    if (way === 'segment')
-      return [
-        {
-          ...shared,
-          count: count / (bothWays ? 2 : 1),
-          parts: links.map((link) => [link, (link.length || 1e-9) / length]),
-        },
-      ];
+    const ways =
+      way === 'segment'
+        ? directionsOf(links, bothWays ? undefined : heading)
+        : links.map((link) => [link]);
+    if (ways.length === 0) return (lost.push(row), []);
     mapping.refuse(
       bothWays ? 'two_way_count' : 'count',
-      links.length > (bothWays ? 2 : 1) ? [row] : [],
-      () => `is ${count}, but could be for any of ${links.length} links`,
-      'Use `two_way_count` for both directions together, or give `link` with `from` for one.',
+      ways.length > (bothWays ? 2 : 1) ? [row] : [],
+      () =>
+        `is ${count}, but could be for any of ${ways.length} ${way === 'segment' ? 'directions' : 'links'}`,
+      'Use `two_way_count` for both directions together, or for one give `link` with `from`, or a segment with its `direction`.',
     );
-    return links.map((link) => ({ ...shared, count: count / links.length, parts: [[link, 1]] }));
+    return ways.map((own) => {
+      const lengths = own.map((link) => link.length || 1e-9);
+      return {
+        ...shared,
+        count: count / ways.length,
+        parts: own.map((link, l) => [link, lengths[l] / sum(lengths)]),
+      };
+    });
   });
   if (lost.length > 0)
     problems.warn({
       ...mapping.place(lost[0]),
-      message: `These counts ${way ? 'name no link' : 'are not within `snap_metres` of a road'}, and are left out: ${listed(
-        lost.map((row) => stations?.[row] ?? ids?.[row] ?? mapping.place(row).at!),
+      message: `These counts ${way ? 'name no link' : 'are not within `snap_metres` of a road'}${directions ? ' that runs their way' : ''}, and are left out: ${listed(
+        lost.map(
+          (row) =>
+            stations?.[row] ??
+            (way === 'from' ? `${from![row]} to ${to![row]}` : ids?.[row]) ??
+            mapping.place(row).at!,
+        ),
         20,
       )}.`,
       remedy: way === 'segment' ? "Map the links' own `segment`." : undefined,

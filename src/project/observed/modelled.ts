@@ -9,7 +9,7 @@ import type {
 } from '../../calibration/observed.js';
 import { addScaled, sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
-import { LENGTH_BINS, MINUTES_A_BIN } from '../../demand/choices/plan.js';
+import { BINS_A_MINUTE, BINS_A_UNIT, LENGTH_BINS } from '../../demand/choices/plan.js';
 import type { RoadLink } from '../../network/network.js';
 import type { Households } from '../households/model.js';
 import type { Project } from '../load/project.js';
@@ -57,7 +57,9 @@ export function lengthsOf(
   for (const { tally } of results) addScaled(all, tally.lengths, 1);
   const [distance, minutes] = [all.subarray(0, LENGTH_BINS), all.subarray(LENGTH_BINS)];
   const shares =
-    measure === 'distance' ? rebinned(distance, 1, bins) : rebinned(minutes, MINUTES_A_BIN, bins);
+    measure === 'distance'
+      ? rebinned(distance, 1 / BINS_A_UNIT, bins)
+      : rebinned(minutes, 1 / BINS_A_MINUTE, bins);
   const exact =
     sum(
       results.map(({ tally }) => (measure === 'distance' ? tally.miles / miles : tally.minutes)),
@@ -71,7 +73,10 @@ export function lengthsOf(
         bins,
         bins.map(({ share }) => share),
       ),
-    spreads: { distance: spreadOf(distance, miles), minutes: spreadOf(minutes, MINUTES_A_BIN) },
+    spreads: {
+      distance: spreadOf(distance, miles / BINS_A_UNIT),
+      minutes: spreadOf(minutes, 1 / BINS_A_MINUTE),
+    },
   };
 }
 

@@ -21,12 +21,12 @@ export async function readEach<T>(
   for (const [index, spec] of (model.observed[name] ?? []).entries())
     await problems.attempt(async () => {
       const faults = problems.errors.length;
-      const { mapping, geometries } = await openMapping(
-        context,
-        ['observed', name, index],
-        spec,
-        OBSERVED_FIELDS[name],
-      );
+      const open = (): ReturnType<typeof openMapping> =>
+        openMapping(context, ['observed', name, index], spec, OBSERVED_FIELDS[name]);
+      // Households are divided, and trips are tallied, so as to suit these two.
+      const { mapping, geometries } = await (['vehicle_shares', 'district_flows'].includes(name)
+        ? open()
+        : context.files.aside(open));
       if (mapping.rows.length === 0)
         problems.warn({ file: mapping.table.origin?.file, message: `It has no rows of ${name}.` });
       const own = read(mapping, geometries);
@@ -75,7 +75,7 @@ export function byPurpose(
 export function amountsIn(
   mapping: Mapping,
   ...fields: string[]
-): { amounts: Float64Array; field: string } {
+): { amounts: Float64Array; field: string; isLost: boolean } {
   const field = fields.find((name) => mapping.has(name));
   if (!field)
     throw new InputError({
@@ -83,7 +83,8 @@ export function amountsIn(
       message: `There is no column ${listed(fields).replaceAll(',', ' or')}.`,
       remedy: 'Add one, or map it under `columns`.',
     });
-  return { field, amounts: mapping.numbers(field) ?? new Float64Array(mapping.rows.length) };
+  const amounts = mapping.numbers(field);
+  return { field, amounts: amounts ?? new Float64Array(mapping.rows.length), isLost: !amounts };
 }
 
 /** Rows that say the same thing twice, as those of a table that is split by something the model does not know. */
@@ -102,12 +103,12 @@ export function sharesOf(
   mapping: Mapping,
   rows: number[],
   names: (string | null)[],
-  { amounts, field }: ReturnType<typeof amountsIn>,
+  { amounts, field, isLost }: ReturnType<typeof amountsIn>,
 ): Shares {
   const total = sum(rows.map((row) => amounts[row]));
   mapping.refuse(
     field,
-    total === 0 ? rows.slice(0, 1) : [],
+    total === 0 && !isLost ? rows.slice(0, 1) : [],
     () => 'is 0 in every row of its group',
     'Leave the group out.',
   );

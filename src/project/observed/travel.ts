@@ -20,6 +20,9 @@ import { amountsIn, byPurpose, readEach, refuseRepeats, sharesOf } from './sheet
 /** The survey step's names for what the presets have as one nest. */
 const SURVEY_MODES = { transit: ['bus', 'train'] };
 
+/** A last bin that is this many times as wide as the one before is open. */
+const OPEN_WIDTHS = 5;
+
 function modeShares(context: LoadContext, mapping: Mapping): ModeShares[] {
   const { values } = context.parameters;
   mapping.require('mode');
@@ -141,7 +144,7 @@ function tripLengths(context: LoadContext, mapping: Mapping): TripLengths[] {
       ),
     );
   }
-  const [starts, ends, { amounts, field }] = [
+  const [starts, ends, { amounts, field, isLost }] = [
     mapping.numbers('from') ?? [],
     mapping.numbers('to', { optional: true }),
     amountsIn(mapping, 'trips', 'share'),
@@ -163,10 +166,13 @@ function tripLengths(context: LoadContext, mapping: Mapping): TripLengths[] {
     );
     mapping.refuse(
       field,
-      total === 0 || rows.length < 2 ? rows.slice(0, 1) : [],
+      (total === 0 && !isLost) || rows.length < 2 ? rows.slice(0, 1) : [],
       () => 'gives no distribution',
       'Give trips in two bins or more, or only a `mean`.',
     );
+    // One that ends at 99 or 999 is open.
+    const [before, last] = bins.slice(-2);
+    if (last && last.to - last.from > OPEN_WIDTHS * (before.to - before.from)) last.to = Infinity;
     return { ...group, bins };
   });
 }
@@ -186,8 +192,11 @@ function flows(context: LoadContext, mapping: Mapping, districts?: IdIndex): Obs
     amountsIn(mapping, 'trips'),
   ];
   return byPurpose(context, mapping).map(({ rows, ...group }) => {
-    const trips = new Float64Array(districts.ids.length ** 2);
-    for (const row of rows) trips[from[row] * districts.ids.length + to[row]] += amounts[row];
+    const trips = new Float64Array(districts.ids.length ** 2).fill(NaN);
+    for (const row of rows) {
+      const cell = from[row] * districts.ids.length + to[row];
+      trips[cell] = (trips[cell] || 0) + amounts[row];
+    }
     return { ...group, trips };
   });
 }

@@ -29,7 +29,12 @@ function flowRows(
   return flows.flatMap((group) => {
     const [{ ids }, trips] = [districts!.index, new Float64Array(group.trips.length)];
     for (const { tally } of resultsOf(demand, group)) addScaled(trips, tally.flows, 1);
-    const [made, seen] = [trips, group.trips].map((cells) => marginOf(cells, ids.length));
+    const [made, seen] = [trips, group.trips].map((cells) =>
+      marginOf(
+        cells.map((count, cell) => (group.trips[cell] >= 0 ? count : 0)),
+        ids.length,
+      ),
+    );
     return Array.from(trips, (count, cell) => ({
       count,
       cell,
@@ -66,11 +71,14 @@ function periodRows(
             ),
           ),
     );
-    return Object.keys(parameters.periods).map((period, p) => ({
+    const given = Object.keys(parameters.periods).flatMap((period, p) =>
+      group.shares.has(period) ? { period, trips: trips[p] } : [],
+    );
+    return given.map((own) => ({
       purpose: results.length > 0 ? group.purpose : undefined,
-      period,
-      model: trips[p] / (sum(trips) || 1),
-      observed: group.shares.get(period) ?? 0,
+      period: own.period,
+      model: own.trips / (sum(given.map((other) => other.trips)) || 1),
+      observed: group.shares.get(own.period),
     }));
   });
 }

@@ -18,7 +18,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import sqlite, { type Database } from 'node-sqlite3-wasm';
 import { InputError } from '../../../base/errors.js';
-import { withLock } from './lock.js';
+import { withLock } from '../../../base/lock.js';
 import { MIGRATIONS } from './migrations.js';
 import { storeFile } from './paths.js';
 

@@ -1,5 +1,5 @@
 /** The day's assignments, loop after loop: each period or slice of one, with its averaged flows and its warm start. */
-import type { Warn } from '../../../base/errors.js';
+import type { Problem, Warn } from '../../../base/errors.js';
 import { spanIn } from '../../core/clock.js';
 import { addScaled, compact, type Matrix, sharedZeros, sum } from '../../core/matrix.js';
 import type { OnProgress } from '../../core/progress.js';
@@ -8,12 +8,17 @@ import {
   type Assignment,
   type AssignmentOptions,
   assignTraffic,
+  joinSelections,
+  loadingsOf,
   type Roads,
+  selectOn,
+  type VehicleClass,
   warmStart,
 } from '../../highway/assignment.js';
 import { timesAt } from '../../highway/delay.js';
-import { costsOf, type Selection } from '../../highway/equilibrium.js';
+import { costsOf, type Query, type Selection } from '../../highway/equilibrium.js';
 import { assignmentWarnings, gapProgress } from '../../highway/reporting.js';
+import { NO_CACHE } from '../cache/step-cache.js';
 import type { Project } from '../load/project.js';
 import type { Demand } from './demand-results.js';
 import type { Highway } from './highway.js';
@@ -37,6 +42,27 @@ interface Slot {
   select?: Assignment['select'];
 }
 
+/** What one loop hands to the next, by period and then by slice. */
+export type AssignerState = Pick<Slot, 'flows' | 'start'>[][];
+
+/** An assignment as it is kept between runs. */
+interface Solved extends Pick<
+  Assignment,
+  'volumes' | 'times' | 'flows' | 'gap' | 'iterations' | 'method' | 'stranded'
+> {
+  start: Slot['start'];
+  loadings: ReturnType<typeof loadingsOf>;
+  warnings: Problem[];
+}
+
+export interface Aim {
+  gap: number;
+  /** The weight of this loop's flows in the average. */
+  step: number;
+  /** With feedback: stands for all that the loop's trips and warm starts were made from. */
+  loopKey?: string;
+}
+
 const totalOf = (parts: Float64Array[]): Float64Array =>
   parts.reduce((all, part) => (addScaled(all, part, 1), all), new Float64Array(parts[0].length));
 
@@ -56,6 +82,9 @@ function meanTimes(slices: { times: Float64Array; weights: Float64Array }[]): Fl
 export class Assigner {
   /** By period: itself, or its slices. */
   private readonly slots: Slot[][];
+  cache = NO_CACHE;
+  /** Whether `select` will be called. Paths take memory. */
+  keepsPaths: boolean;
 
   /** It takes on the averaged flows of an `earlier` one. */
   constructor(
@@ -64,6 +93,7 @@ export class Assigner {
     earlier?: Assigner,
   ) {
     const { periods, peak_spreading, peak_slices } = project.parameters;
+    this.keepsPaths = project.selections.size > 0;
     const slot = (name: string, roads: Roads): Slot => ({
       name,
       roads,
@@ -86,6 +116,20 @@ export class Assigner {
     );
   }
 
+  get state(): AssignerState {
+    return this.slots.map((own) => own.map(({ flows, start }) => ({ flows, start })));
+  }
+
+  set state(state: AssignerState) {
+    state.forEach((own, p) => own.forEach((saved, s) => Object.assign(this.slots[p][s], saved)));
+  }
+
+  /** Once a loop's state is kept, its assignments are of no more use. */
+  forgetLoop(loopKey?: string): void {
+    for (const { name } of this.slots.flat())
+      this.cache.forget(this.cache.keyOf(() => [name, loopKey]));
+  }
+
   /** By period, then by arc: minutes at the averaged flows. */
   averagedTimes(): Float64Array[] {
     return this.slots.map((slots) =>
@@ -95,41 +139,23 @@ export class Assigner {
     );
   }
 
-  /** `step` is the weight of this loop's flows in the average. The markets' trips join the period's own. */
+  /** The markets' trips join the period's own. */
   assign(
     period: number,
     demand: Demand,
-    { gap, step }: { gap: number; step: number },
+    aim: Aim,
     warn: Warn,
     onProgress?: OnProgress,
   ): PeriodResult {
-    const { parameters, network, selections } = this.project;
-    const { max_iterations: maxIterations, method } = parameters.assignment;
-    const [slots, zones] = [this.slots[period], network.centroids.map(({ zone }) => zone)];
+    const slots = this.slots[period];
     const tripsIn =
       slots.length > 1 ? this.spread(period, demand) : (): Matrix[] => demand.vehicles[period];
     const results = slots.map((slot, s) => {
-      const [classes, label] = [this.highway.classes(period, tripsIn(s)), `Assigning ${slot.name}`];
-      const onIteration = (iteration: number, reached: number): void =>
-        onProgress?.(gapProgress(label, gap, iteration, reached));
-      const result = assignTraffic(slot.roads, classes, {
-        gap,
-        maxIterations,
-        method,
-        onIteration,
-        start: slot.start,
-      });
-      assignmentWarnings(
-        `The ${slot.name} assignment`,
-        slot.roads,
-        classes,
-        result,
-        zones,
-        gap,
-      ).forEach((warning) => warn(warning));
-      slot.start = warmStart(result);
-      slot.select = selections.size > 0 ? (query) => result.select(query) : undefined;
-      slot.flows = slot.flows.map((flow, arc) => flow + step * (result.flows[arc] - flow));
+      const classes = this.highway.classes(period, tripsIn(s));
+      const result = this.solve(slot, classes, aim, onProgress);
+      result.warnings.forEach((warning) => warn(warning));
+      slot.start = result.start;
+      slot.flows = slot.flows.map((flow, arc) => flow + aim.step * (result.flows[arc] - flow));
       const { capacities, preloads } = slot.roads.curves;
       const shares = this.highway.practicalShares();
       const { volumes, times, iterations, stranded } = result;
@@ -172,20 +198,69 @@ export class Assigner {
     };
   }
 
-  /** By name: the day's traffic that meets each query, in the last loop. */
-  selections(): Map<string, Selection> {
-    return new Map(
-      [...this.project.selections].map(([name, query]) => {
-        const [first, ...others] = this.slots.flat();
-        const day = first.select!(query);
-        for (const own of others.map((slot) => slot.select!)) {
-          const { volumes, trips } = own(query);
-          addScaled(day.volumes, volumes, 1);
-          addScaled(day.trips, trips, 1);
-        }
-        return [name, day];
-      }),
+  /** The last loop's traffic that meets the query, in one period or in the day. */
+  select(query: Query, period?: number): Selection {
+    return joinSelections(period === undefined ? this.slots.flat() : this.slots[period], (slot) =>
+      slot.select!(query),
     );
+  }
+
+  private solve(
+    slot: Slot,
+    classes: VehicleClass[],
+    { gap, loopKey }: Aim,
+    onProgress?: OnProgress,
+  ): Solved {
+    const [{ parameters, network, compiled }, { name, roads }, { cache, keepsPaths }] = [
+      this.project,
+      slot,
+      this,
+    ];
+    const { max_iterations: maxIterations, method } = parameters.assignment;
+    const [label, zones] = [`Assigning ${name}`, network.centroids.map(({ zone }) => zone)];
+    const key = cache.keyOf(() => [
+      name,
+      loopKey ?? [
+        [roads.graph, roads.curves, zones, gap, maxIterations, method],
+        classes.map((own) => ({ ...own, pceFactor: Boolean(own.pceFactor) })),
+        [
+          Object.keys(parameters.classes),
+          parameters.truck_equivalents,
+          compiled.links.map(({ grade, gradeMiles }) => [grade, gradeMiles]),
+        ],
+      ],
+    ]);
+    let solved = cache.read<Solved>(label, key);
+    slot.select = undefined;
+    if (!solved || (keepsPaths && !solved.loadings)) {
+      const onIteration = (iteration: number, reached: number): void =>
+        onProgress?.(gapProgress(label, gap, iteration, reached));
+      const result = assignTraffic(roads, classes, {
+        gap,
+        maxIterations,
+        method,
+        onIteration,
+        start: slot.start,
+      });
+      const { volumes, times, flows, iterations, stranded } = result;
+      solved = {
+        volumes,
+        times,
+        flows,
+        iterations,
+        stranded,
+        gap: result.gap,
+        method: result.method,
+        start: warmStart(result),
+        loadings: loadingsOf(result, classes),
+        warnings: assignmentWarnings(`The ${name} assignment`, roads, classes, result, zones, gap),
+      };
+      cache.write(key, solved);
+      if (keepsPaths) slot.select = (query) => result.select(query);
+    }
+    const { loadings } = solved;
+    if (keepsPaths && loadings) slot.select = (query) => selectOn(roads, classes, loadings, query);
+    return solved;
   }
 
   /** Gives a slice's trips by class. Those of no market, such as trucks, are spread evenly. */

@@ -75,6 +75,16 @@ export class DemandModel {
     );
   }
 
+  get bytes(): number {
+    return sum(this.vehicles.flat().map(({ byteLength }) => byteLength));
+  }
+
+  /** Demand that was kept, in this model's own tables, which threads share. */
+  restored(kept: Demand): Demand {
+    kept.vehicles.forEach((own, p) => own.forEach((trips, c) => this.vehicles[p][c].set(trips)));
+    return { ...kept, vehicles: this.vehicles };
+  }
+
   run(
     generated: Map<string, Generated>,
     households: Households | undefined,

@@ -5,7 +5,7 @@ import { forecastReport } from '../../report/report.js';
 import type { ForecastRunSummary } from '../../report/summary.js';
 import { stampOf } from '../review/accepted.js';
 import { forecastRunName, runsFolder } from '../run-folder.js';
-import { Job, requireReplaceable, type Results, type RunOptions } from './job.js';
+import { Job, type Results, type RunOptions } from './job.js';
 import { forecastOf } from './land-use.js';
 import { roadsLayer, zonesLayer } from './layers.js';
 import { prepare, type Prepared } from './scenario.js';
@@ -25,7 +25,7 @@ export async function forecastAlone(
   threads?: number,
 ): Promise<ForecastAlone> {
   const prepared = await job.step('Reading inputs', () =>
-    prepare(folder, scenario, job.problems, 'always'),
+    prepare(folder, scenario, job.problems, 'always', job.cache),
   );
   if (!prepared) throw new InputError(job.problems.errors);
   const { project, landUse } = prepared;
@@ -64,10 +64,9 @@ export async function forecastProject(
   options: RunOptions = {},
 ): Promise<ForecastRunSummary> {
   const { scenario = 'base', threads } = options;
-  const job = new Job(options);
+  const job = new Job(options, folder);
   const { prepared, results } = await forecastAlone(job, folder, scenario, threads);
   const target = join(runsFolder(folder, options), forecastRunName(scenario));
-  requireReplaceable(target, 'forecast');
-  await job.write(target, prepared.project, results);
+  await job.holding(target, 'forecast', () => job.write(target, prepared.project, results));
   return results.summary;
 }

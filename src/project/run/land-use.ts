@@ -5,10 +5,12 @@ import type { Matrix } from '../../core/matrix.js';
 import { frictionOf } from '../../landuse/accessibility.js';
 import { type Forecast, forecastFrom, forecastWarnings } from '../../landuse/forecast.js';
 import type { ForecastSummary } from '../../report/summary.js';
+import type { StepCache } from '../cache/step-cache.js';
 import { forecastLayers, summariseForecast } from '../landuse/layers.js';
 import { zonesInYear } from '../landuse/zone-columns.js';
 import { loadProject, type Project } from '../load/project.js';
 import { reviewLayer } from '../review/accepted.js';
+import { scenarioSets } from '../settings/scenarios.js';
 import { amongZones, Highway } from './highway.js';
 import type { Prepared } from './scenario.js';
 
@@ -61,8 +63,9 @@ export async function projectInYear(
   { files, scenario, zones, model, settings }: Project,
   forecast: Forecast,
   problems: Problems,
+  cache?: StepCache,
 ): Promise<Project> {
-  if (model.externals && scenario !== 'base' && !('externals' in settings.layers.at(-1)!.tree)) {
+  if (model.externals && scenario !== 'base' && !scenarioSets(settings, 'externals')) {
     problems.warn(
       settings.problem(
         ['year'],
@@ -72,9 +75,10 @@ export async function projectInYear(
     );
   }
   const future = await loadProject(files.folder, scenario, problems, {
+    cache,
     replacing: zonesInYear(forecast, zones.data, model.year!),
   });
   if (!future) throw new InputError(problems.errors);
-  Object.assign(future.files.hashes, files.hashes);
+  future.files.takeIn(files);
   return future;
 }

@@ -99,7 +99,7 @@ function lineLayer(links: RoadLink[], columns: Column[]): Layer {
   return { ...tableOf(columns), geometries, crs: WGS84 };
 }
 
-export function linksLayer({ parameters, model }: Project, links: LoadedLink[]): Layer {
+export function linksLayer({ parameters, model, transit }: Project, links: LoadedLink[]): Layer {
   const miles = MILES_PER[model.units];
   const periods = Object.keys(parameters.periods);
   const real = (name: string, value: (link: LoadedLink) => number): Column =>
@@ -144,7 +144,7 @@ export function linksLayer({ parameters, model }: Project, links: LoadedLink[]):
     ...Object.keys(
       (parameters.peak_spreading && Object.values(parameters.peak_slices)[0]) ?? {},
     ).map((slice, s) => real(`volume_${slice}`, (link) => link.slices[s])),
-    ...(model.transit ? [real('buses', (link) => link.buses!)] : []),
+    ...(transit ? [real('buses', (link) => link.buses!)] : []),
     ...Object.keys(model.outputs.select).map((name, s) =>
       real(`select_${name}`, (link) => link.selected[s]),
     ),

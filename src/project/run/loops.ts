@@ -1,13 +1,15 @@
 /** Households, demand and assignment: once, or with feedback until the roads' volumes settle. */
 import { InputError, type Problem, type Warn } from '../../../base/errors.js';
+import { LIMITS } from '../../../base/limits.js';
 import { formatNumber } from '../../../base/words.js';
 import { addScaled, sum } from '../../core/matrix.js';
 import type { RunSummary } from '../../report/summary.js';
 import type { LoadedPeriod } from '../../transit/results.js';
+import { travelInputs } from '../cache/keys.js';
 import type { ChoiceModel } from '../choices/model.js';
 import type { Households } from '../households/model.js';
 import { isFuture, loadProject, type LoadOptions, type Project } from '../load/project.js';
-import { Assigner, type PeriodResult } from './assignment.js';
+import { type Aim, Assigner, type AssignerState, type PeriodResult } from './assignment.js';
 import { DemandModel } from './demand.js';
 import type { Demand } from './demand-results.js';
 import { Highway } from './highway.js';
@@ -25,8 +27,23 @@ export interface Pass {
   loadTransit?: () => LoadedPeriod[];
 }
 
-/** A loop is solved to the full gap once the last one changed by less than this many times the tolerance. */
-const NEARLY_SETTLED = 8;
+/** All that a loop hands to the next. */
+interface Checkpoint {
+  feedback: RunSummary['feedback'];
+  /** By link, for the day; and by period, then by call. */
+  volumes: Float64Array;
+  riders?: Float64Array[];
+  assigner: AssignerState;
+  prices?: Map<string, Float32Array>;
+}
+
+/** Loops are solved to the full gap once one has changed by a few times the tolerance, or by nearly as much as the last, which is then the loose gap's own noise. */
+function isNearlySettled(feedback: RunSummary['feedback'], tolerance: number): boolean {
+  return feedback.some(
+    ({ change }, loop) =>
+      change < 8 * tolerance || (loop > 2 && change > 0.8 * feedback[loop - 1].change),
+  );
+}
 
 /** The root mean square change in the links' volumes ÷ their mean. */
 export function volumeChange(before: Float64Array, after: Float64Array): number {
@@ -37,7 +54,7 @@ export function volumeChange(before: Float64Array, after: Float64Array): number 
 export class Loops {
   assigner: Assigner;
   feedback: RunSummary['feedback'] = [];
-  private readonly highway: Highway;
+  readonly highway: Highway;
   private readonly demand: DemandModel;
 
   private constructor(
@@ -62,26 +79,38 @@ export class Loops {
   }
 
   /** The last loop's results, which are consistent with each other: its volumes are those of its trips. */
-  async run(): Promise<Pass & { settled?: boolean }> {
+  async run(keepsPaths = false): Promise<Pass & { settled?: boolean }> {
     const { project, job } = this;
+    const { cache } = job;
     // Parameters may have been changed since the last run.
     this.highway.forget();
     this.assigner = new Assigner(project, this.highway);
+    this.assigner.cache = cache;
+    this.assigner.keepsPaths ||= keepsPaths;
     const feedback = (this.feedback = [] as Loops['feedback']);
+    const inputs = cache.keyOf(() => travelInputs(project));
+    const keyOf = (what: string, loop: number): string | undefined =>
+      cache.keyOf(() => [what, loop, inputs]);
     const { feedback: rule, assignment } = project.parameters;
     if (!rule)
       return this.pass(
         new ServiceLevels(project, this.highway, this.transit),
         { gap: assignment.gap, step: 1 },
+        keyOf('demand', 0),
         job.problems.warn,
       );
     let [volumes, riders]: [Float64Array, Float64Array[]?] = [
       new Float64Array(project.compiled.links.length),
     ];
-    for (let loop = 1; ; loop++) {
-      const isTight =
-        loop === rule.loops ||
-        (feedback.at(-1)?.change ?? Infinity) < NEARLY_SETTLED * rule.tolerance;
+    for (let done = rule.loops - 1; done > 0 && feedback.length === 0; done--) {
+      const saved = cache.read<Checkpoint>(`Loops 1 to ${done}`, keyOf('loop', done));
+      if (!saved) continue;
+      feedback.push(...saved.feedback);
+      [volumes, riders, this.assigner.state] = [saved.volumes, saved.riders, saved.assigner];
+      this.choices?.restorePrices(saved.prices!);
+    }
+    for (let loop = feedback.length + 1; ; loop++) {
+      const isTight = loop === rule.loops || isNearlySettled(feedback, rule.tolerance);
       const gap = isTight ? assignment.gap : Math.max(assignment.gap, rule.early_gap);
       const step = loop === 1 ? 1 : rule.step === '1/n' ? 1 / loop : rule.step;
       // Only the last loop's warnings are true of the results.
@@ -94,7 +123,12 @@ export class Loops {
         loop > 1 ? this.assigner.averagedTimes() : undefined,
         riders,
       );
-      const pass = await this.pass(levels, { gap, step }, (warning) => warnings.push(warning));
+      const pass = await this.pass(
+        levels,
+        { gap, step, loopKey: keyOf('loop', loop) },
+        keyOf('demand', loop),
+        (warning) => warnings.push(warning),
+      );
       const daily = new Float64Array(volumes.length);
       for (const own of pass.periods.flatMap((period) => period.volumes)) addScaled(daily, own, 1);
       const change = volumeChange(volumes, daily);
@@ -110,6 +144,16 @@ export class Loops {
                 (count, call) => step * count + (1 - step) * (riders?.[p][call] ?? 0),
               ),
             );
+        const saved: Checkpoint = {
+          feedback,
+          volumes,
+          riders,
+          assigner: this.assigner.state,
+          prices: this.choices?.prices,
+        };
+        cache.write(keyOf('loop', loop), saved);
+        for (const key of [keyOf('loop', loop - 1), keyOf('demand', loop)]) cache.forget(key);
+        this.assigner.forgetLoop(keyOf('loop', loop));
         continue;
       }
       job.stage = undefined;
@@ -126,7 +170,8 @@ export class Loops {
 
   private async pass(
     levels: ServiceLevels,
-    aim: { gap: number; step: number },
+    aim: Aim,
+    demandKey: string | undefined,
     warn: Warn,
   ): Promise<Pass> {
     const { project, job, transit } = this;
@@ -136,7 +181,7 @@ export class Loops {
       project.households &&
       (await job.step('Dividing households', () => this.householdsAt(levels)));
     const demand = await job.step('Distributing trips', () =>
-      this.demandAt(levels, households, warn),
+      this.keptDemand(demandKey, levels, households, warn),
     );
     const plans = transit && (await job.step('Choosing lots', () => transit.plan(levels, demand)));
     const periods: PeriodResult[] = [];
@@ -151,6 +196,41 @@ export class Loops {
     return { levels, households, demand, periods, loadTransit };
   }
 
+  /** A trace needs the utilities themselves. Very large tables are quicker to make again than to keep. */
+  private keptDemand(
+    key: string | undefined,
+    levels: ServiceLevels,
+    households: Households | undefined,
+    warn: Warn,
+  ): Demand {
+    const { cache, options } = this.job;
+    const kept = options.trace
+      ? undefined
+      : cache.read<Pick<Checkpoint, 'prices'> & { demand: Demand; warnings: Problem[] }>(
+          'Distributing trips',
+          key,
+        );
+    const warnings = kept?.warnings ?? [];
+    let demand;
+    if (kept) {
+      this.generated(households);
+      this.choices?.restorePrices(kept.prices!);
+      demand = this.demand.restored(kept.demand);
+    } else {
+      demand = this.demandAt(levels, households, (warning) => warnings.push(warning));
+      if (this.demand.bytes <= LIMITS.cachedTripBytes)
+        cache.write(key, { demand, warnings, prices: this.choices?.prices });
+    }
+    warnings.forEach((warning) => warn(warning));
+    return demand;
+  }
+
+  private generated(households?: Households): ReturnType<Project['generate']> {
+    const generated = this.project.generate(households?.trips ?? new Map<string, Float64Array>());
+    this.job.problems.throwIfAny();
+    return generated;
+  }
+
   householdsAt(levels: ServiceLevels): Households | undefined {
     const { project, job, transit } = this;
     return project.households?.(
@@ -161,9 +241,13 @@ export class Loops {
 
   /** It writes over the last demand's tables. */
   demandAt(levels: ServiceLevels, households?: Households, warn: Warn = () => undefined): Demand {
-    const generated = this.project.generate(households?.trips ?? new Map<string, Float64Array>());
-    this.job.problems.throwIfAny();
-    return this.demand.run(generated, households, levels, warn, this.job.onProgress);
+    return this.demand.run(
+      this.generated(households),
+      households,
+      levels,
+      warn,
+      this.job.onProgress,
+    );
   }
 
   /** One quick loop with the parameters as they now are, from the traffic of the last run. */

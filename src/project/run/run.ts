@@ -9,6 +9,8 @@ import type { NamedMatrices } from '../../formats/omx.js';
 import type { Selection } from '../../highway/equilibrium.js';
 import { runReport } from '../../report/report.js';
 import type { RunSummary } from '../../report/summary.js';
+import { digest } from '../cache/digest.js';
+import { runInputs } from '../cache/keys.js';
 import { householdLayers, summariseHouseholds } from '../households/layers.js';
 import type { Project } from '../load/project.js';
 import { countedOn, countsLayer } from '../observed/count-results.js';
@@ -16,11 +18,12 @@ import { Loaded } from '../observed/modelled.js';
 import { validate } from '../observed/validate.js';
 import { baseYearChanges, stampOf } from '../review/accepted.js';
 import { runsFolder } from '../run-folder.js';
-import { Job, requireReplaceable, type RunOptions } from './job.js';
-import { forecastOf, projectInYear } from './land-use.js';
+import { arcsTable } from './arcs.js';
+import { Job, type RunOptions } from './job.js';
+import { forecastOf, type MadeForecast, projectInYear } from './land-use.js';
 import { linksLayer, loadedLinks, turnsLayer, zonesLayer } from './layers.js';
 import { Loops, type Pass } from './loops.js';
-import { prepare } from './scenario.js';
+import { prepare, type Prepared } from './scenario.js';
 import { reportedOf, summarise } from './summarise.js';
 import { travelLayers } from './travel-layers.js';
 
@@ -93,33 +96,69 @@ function toTrace(
   ];
 }
 
-/** Runs a scenario and writes its folder, which replaces the last one only when it is whole. */
-export async function runProject(folder: string, options: RunOptions = {}): Promise<RunSummary> {
-  const { scenario = 'base', threads } = options;
-  const job = new Job(options);
-  const { problems } = job;
+/** Reads a scenario for a run. */
+export async function prepareRun(folder: string, job: Job): Promise<Prepared> {
   const prepared = await job.step('Reading inputs', () =>
-    prepare(folder, scenario, problems, 'if future'),
+    prepare(folder, job.options.scenario ?? 'base', job.problems, 'if future', job.cache),
   );
-  if (!prepared) throw new InputError(problems.errors);
-  const target = join(runsFolder(folder, options), scenario);
-  requireReplaceable(target, 'travel');
-  const traced = options.trace && toTrace(prepared.project, options.trace);
-  const made =
-    prepared.landUse &&
-    (await job.step('Forecasting land use', () => forecastOf(prepared, problems, threads)));
-  const project = made
-    ? await job.step(`Moving to ${prepared.project.model.year}`, () =>
-        projectInYear(prepared.project, made.forecast, problems),
-      )
-    : prepared.project;
+  if (!prepared) throw new InputError(job.problems.errors);
+  return prepared;
+}
 
+/** Its project in its own year, and the forecast that took it there. */
+export async function inItsYear(
+  prepared: Prepared,
+  job: Job,
+): Promise<{ project: Project; made?: MadeForecast }> {
+  const { problems, cache, options } = job;
+  if (!prepared.landUse) return { project: prepared.project };
+  const made = await job.step('Forecasting land use', () =>
+    forecastOf(prepared, problems, options.threads),
+  );
+  const project = await job.step(`Moving to ${prepared.project.model.year}`, () =>
+    projectInYear(prepared.project, made.forecast, problems, cache),
+  );
+  return { project, made };
+}
+
+/** Runs what has changed of a scenario and writes its folder, which replaces the last one only when it is whole. */
+export async function runProject(folder: string, options: RunOptions = {}): Promise<RunSummary> {
+  const job = new Job(options, folder);
+  const prepared = await prepareRun(folder, job);
+  const target = join(runsFolder(folder, options), prepared.project.scenario);
+  const key =
+    job.cache.keyOf(() => runInputs(prepared, job.warnings(prepared.project)))! +
+    (options.trace ? digest(options.trace) : '');
+  return job.holding(
+    target,
+    'travel',
+    async () =>
+      (await job.standing<RunSummary>(target, prepared.project, key)) ??
+      makeRun(prepared, job, target, key),
+  );
+}
+
+async function makeRun(
+  prepared: Prepared,
+  job: Job,
+  target: string,
+  key?: string,
+): Promise<RunSummary> {
+  const { problems, options } = job;
+  const traced = options.trace && toTrace(prepared.project, options.trace);
+  const { project, made } = await inItsYear(prepared, job);
   const loops = await Loops.of(project, job);
   const pass = await loops.run();
   const { demand, periods, households } = pass;
   const selections =
     project.selections.size > 0
-      ? await job.step('Selecting trips', () => loops.assigner.selections())
+      ? await job.step(
+          'Selecting trips',
+          () =>
+            new Map(
+              [...project.selections].map(([name, query]) => [name, loops.assigner.select(query)]),
+            ),
+        )
       : new Map<string, Selection>();
   const zones = zonesLayer(project, demand.purposes);
   const riders =
@@ -152,6 +191,7 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
     forecast: made?.summary,
     review: prepared.review,
     warnings,
+    projects: project.projects.length > 0 ? project.projects : undefined,
     overrides: project.overrides?.file,
     validation: validate(
       project,
@@ -165,7 +205,7 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
   const layers: [string, Layer][] = [
     ['links', linksLayer(project, links)],
     ['zones', zones],
-    ...travelLayers(project, demand.travel, zones),
+    ...travelLayers(project, demand.travel, zones, pass.levels.doorToDoor().time),
     ...(households ? householdLayers(households, zones) : []),
     ...(riders?.layers ?? []),
   ];
@@ -176,7 +216,9 @@ export async function runProject(folder: string, options: RunOptions = {}): Prom
   );
   await job.write(target, project, {
     kind: 'travel',
+    key,
     layers: [...layers, ...(made?.layers() ?? [])],
+    arcs: arcsTable(project, loops.highway, periods),
     review: stampOf(made ? prepared.project.changes : baseYearChanges(project.changes)),
     matrices: {
       ...matricesOf(project, pass, selections),

@@ -5,9 +5,11 @@ import type { Basis } from '../../landuse/basis.js';
 import { controlsOf } from '../../landuse/forecast.js';
 import type { ReviewRecord } from '../../report/summary.js';
 import { revise, unmetRequests } from '../../review/revise.js';
+import type { StepCache } from '../cache/step-cache.js';
 import type { LandUse } from '../landuse/inputs.js';
 import { isFuture, loadProject, type Project } from '../load/project.js';
 import { baseYearChanges, recordsOf } from '../review/accepted.js';
+import { scenarioSets } from '../settings/scenarios.js';
 
 export interface Prepared {
   /** With the base year's zones. */
@@ -30,7 +32,7 @@ async function networksByPeriod(
     ([a], [b]) => Number(a) - Number(b),
   );
   // The scenario's own new roads are not there from the start, so the first periods use the base's.
-  const changesRoads = scenario !== 'base' && 'network' in settings.layers.at(-1)!.tree;
+  const changesRoads = scenario !== 'base' && scenarioSets(settings, 'network');
   if (changesRoads && !openings.some(([, name]) => name === scenario)) {
     const message = `The roads of ${scenario} have no opening year, so they do not affect the land-use forecast.`;
     problems.warn(
@@ -56,28 +58,42 @@ async function networksByPeriod(
       ),
     );
   }
-  const loaded = new Map<string, Project | undefined>([
-    [scenario, project],
-    ...(changesRoads ? [] : [['base', project] as const]),
-  ]);
-  for (const [year, name] of [['', 'base'], ...openings]) {
-    if (!loaded.has(name)) loaded.set(name, await loadProject(files.folder, name, problems));
-    const other = loaded.get(name);
+  const loaded = new Map<string, Project | undefined>();
+  const networks: Project[] = [];
+  const [{ follows_projects: follows, base_year: baseYear }, dated] = [
+    model.land_use!,
+    Object.values(model.projects ?? {}).flatMap(({ opens }) => opens ?? []),
+  ];
+  for (const start of starts) {
+    const [year, named] = openAt(start) ?? [];
+    const name = named ?? (follows && !changesRoads ? scenario : 'base');
+    const projectsBy = follows
+      ? Math.max(baseYear, ...dated.filter((opens) => opens <= start))
+      : undefined;
+    const key = `${name} ${projectsBy}`;
+    const isOwn =
+      follows || name !== scenario ? name === 'base' && !changesRoads && !model.projects : true;
+    if (!loaded.has(key))
+      loaded.set(
+        key,
+        isOwn ? project : await loadProject(files.folder, name, problems, { projectsBy }),
+      );
+    const other = loaded.get(key);
     if (!other) return undefined;
-    Object.assign(files.hashes, other.files.hashes);
+    files.takeIn(other.files);
     if (
-      other.zones.list.map(({ id }) => id).join() === project.zones.list.map(({ id }) => id).join()
+      other.zones.list.map(({ id }) => id).join() !== project.zones.list.map(({ id }) => id).join()
     )
-      continue;
-    throw new InputError(
-      settings.problem(
-        ['land_use', 'networks', year],
-        `The scenario ${name} has other zones, so its times cannot be used.`,
-        'Give them the same zones.',
-      ),
-    );
+      throw new InputError(
+        settings.problem(
+          ['land_use', 'networks', year ?? ''],
+          `The scenario ${name} has other zones, so its times cannot be used.`,
+          'Give them the same zones.',
+        ),
+      );
+    networks.push(other);
   }
-  return starts.map((start) => loaded.get(openAt(start)?.[1] ?? 'base')!);
+  return networks;
 }
 
 function withReview(
@@ -104,9 +120,11 @@ export async function prepare(
   scenario: string,
   problems: Problems,
   wanted: 'always' | 'if future',
+  cache?: StepCache,
 ): Promise<Prepared | undefined> {
   let landUse: LandUse | undefined;
   const project = await loadProject(folder, scenario, problems, {
+    cache,
     async alsoLoad(context, zones) {
       const { land_use } = context.model;
       if (!land_use || (wanted === 'if future' && !isFuture(context))) return;

@@ -3,7 +3,7 @@ import { findColumn, type Table } from '../../../base/table.js';
 import { countFit } from '../../calibration/count-fit.js';
 import { type Matrix, sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
-import { LENGTH_BINS } from '../../demand/choices/plan.js';
+import { BINS_A_MINUTE, BINS_A_UNIT, LENGTH_BINS } from '../../demand/choices/plan.js';
 import type { Reported } from '../../report/comparisons.js';
 import type { RunSummary } from '../../report/summary.js';
 import { isFuture, type Project } from '../load/project.js';
@@ -12,6 +12,14 @@ import { countsPeople } from '../settings/parameter-schema.js';
 import type { PeriodResult } from './assignment.js';
 import type { Demand } from './demand-results.js';
 import { type LoadedLink, minutesOn } from './layers.js';
+
+const SUMMARY_BINS = 60;
+
+/** The last bin is open. */
+const coarsened = (fine: Float64Array, width: number): number[] =>
+  Array.from({ length: SUMMARY_BINS }, (_, bin) =>
+    sum(fine.subarray(bin * width, bin < SUMMARY_BINS - 1 ? (bin + 1) * width : undefined)),
+  );
 
 export function summarise(
   project: Project,
@@ -84,8 +92,8 @@ export function summarise(
       ...(countsPeople(purpose) && { by_mode: tally.modes }),
       ...(name in parameters.choices && { by_segment: tally.segments }),
       lengths: {
-        distance: [...tally.lengths.subarray(0, LENGTH_BINS)],
-        minutes: [...tally.lengths.subarray(LENGTH_BINS)],
+        distance: coarsened(tally.lengths.subarray(0, LENGTH_BINS), BINS_A_UNIT),
+        minutes: coarsened(tally.lengths.subarray(LENGTH_BINS), 2 * BINS_A_MINUTE),
       },
     })),
     periods: Object.entries(parameters.periods).map(([period, { label }], p) => ({

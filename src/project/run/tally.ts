@@ -1,7 +1,7 @@
 /** What a purpose's trips come to, whichever way they were found. */
 import { addScaled, marginOf, type Matrix, sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
-import { LENGTH_BINS, MINUTES_A_BIN } from '../../demand/choices/plan.js';
+import { BINS_A_MINUTE, BINS_A_UNIT, LENGTH_BINS } from '../../demand/choices/plan.js';
 import type { Project } from '../load/project.js';
 import { countsPeople } from '../settings/parameter-schema.js';
 import { classShares } from './fixed-shares.js';
@@ -19,6 +19,11 @@ export class Tally {
   /** People's trips from the zones: by mode, and by segment then mode. */
   readonly modes: Record<string, number> = {};
   readonly segments: Record<string, Record<string, number>> = {};
+  /** By segment, where it chooses its destination: each zone's trips and logsum, and the logsum that a unit of money is worth. */
+  readonly logsums: Record<
+    string,
+    { trips: Float64Array; values: Float64Array; perMoney: number }
+  > = {};
   /** By zone or station. */
   readonly attracted: Float64Array;
 
@@ -60,7 +65,11 @@ export function countTrips(
   tally: Tally,
   travel: Travel,
 ): void {
-  const [size, zoneCount, milesABin] = [places.length, zones.list.length, MILES_PER[model.units]];
+  const [size, zoneCount, binsAMile] = [
+    places.length,
+    zones.list.length,
+    BINS_A_UNIT / MILES_PER[model.units],
+  ];
   const isPeople = countsPeople(parameters.purposes[name]);
   const byOrigin = marginOf(trips, size);
   addScaled(tally.attracted, marginOf(trips, size, 'columns'), 1);
@@ -74,8 +83,8 @@ export function countTrips(
       measured += count;
       miles += count * distance[cell];
       minutes += count * time[cell];
-      tally.lengths[Math.min(distance[cell] / milesABin, LENGTH_BINS - 1) | 0] += count;
-      tally.lengths[LENGTH_BINS + (Math.min(time[cell] / MINUTES_A_BIN, LENGTH_BINS - 1) | 0)] +=
+      tally.lengths[Math.min(distance[cell] * binsAMile, LENGTH_BINS - 1) | 0] += count;
+      tally.lengths[LENGTH_BINS + (Math.min(time[cell] * BINS_A_MINUTE, LENGTH_BINS - 1) | 0)] +=
         count;
       if (isResident && to < zoneCount) travel.pairs[from * zoneCount + to] += count;
       if (tally.flows.length > 0 && from < zoneCount && to < zoneCount)

@@ -5,15 +5,18 @@ import { distinctNames, findColumn, realColumn, tableOf, textColumn } from '../.
 import { type Layer, WGS84 } from '../../../geo/layer.js';
 import { bearing } from '@turf/turf';
 import { compareIds, IdIndex } from '../../core/ids.js';
-import { addScaled, marginOf, sum } from '../../core/matrix.js';
+import { addScaled, marginOf, type Matrix, sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
 import { clustered } from '../../demand/districts.js';
+import { zoneNumbers } from '../landuse/zone-columns.js';
 import type { Project } from '../load/project.js';
 import type { Zone } from '../load/zones.js';
 import type { Travel } from './tally.js';
 
 /** Where the zones name none. */
 const DISTRICTS = 14;
+
+const REACH_MINUTES = [15, 30];
 
 const COMPASS = ['N', 'NE', 'E', 'SE', 'S', 'SW', 'W', 'NW'];
 
@@ -127,7 +130,24 @@ function desireLines(
   };
 }
 
-export function travelLayers(project: Project, travel: Travel, zones: Layer): [string, Layer][] {
+/** `times` is among the zones and stations. A zone fades out from a minute under the limit to a minute over, so that a second's change cannot take all its jobs in or out. */
+function jobsWithin({ zones, places }: Project, times: Matrix, limit: number): Float64Array {
+  const jobs = zoneNumbers(zones.data, 'jobs')!;
+  return jobs.map((_, from) => {
+    let reached = 0;
+    for (let to = 0; to < jobs.length; to++)
+      reached +=
+        jobs[to] * Math.min(Math.max((limit + 1 - times[from * places.length + to]) / 2, 0), 1);
+    return reached;
+  });
+}
+
+export function travelLayers(
+  project: Project,
+  travel: Travel,
+  zones: Layer,
+  carTimes: Matrix,
+): [string, Layer][] {
   const { list } = project.zones;
   const trips = new Float64Array(list.length);
   for (const own of travel.modes.values()) addScaled(trips, own, 1);
@@ -144,6 +164,9 @@ export function travelLayers(project: Project, travel: Travel, zones: Layer): [s
       travel.miles.map(
         (miles, zone) => miles / travel.measured[zone] / MILES_PER[project.model.units],
       ),
+    ),
+    ...REACH_MINUTES.map((limit) =>
+      realColumn(`car_jobs_${limit}`, jobsWithin(project, carTimes, limit)),
     ),
     ...['lon', 'lat'].map((name, axis) =>
       realColumn(

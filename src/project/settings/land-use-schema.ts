@@ -55,6 +55,10 @@ export const landUseSchema = group({
     .record(z.string().regex(/^\d+$/, 'must be keyed by years'), word)
     .default({})
     .describe('Each year with the scenario whose roads are open from then'),
+  follows_projects: z
+    .boolean()
+    .optional()
+    .describe("Whether each period's access is on the projects that are open at its start"),
   review: group({
     use_accepted: z
       .boolean()

@@ -1,5 +1,6 @@
 /** The shape of model.yaml. `docs/model-file.md` explains each setting. */
 import { z } from 'zod';
+import { projectsSchema } from './edit-schema.js';
 import {
   externalEndsSchema,
   householdsSchema,
@@ -109,6 +110,12 @@ export const modelSchema = group({
   units: z.enum(['miles', 'km']).describe('Of lengths and speeds, in and out'),
   preset: z.string().default('basic'),
   year: z.int().optional().describe('A later year than the base takes its zones from the forecast'),
+  parent: word.optional().describe('In a scenario: the one that it starts from'),
+  network_year: z
+    .int()
+    .optional()
+    .describe("The year whose projects are open; the default is the scenario's"),
+  projects: projectsSchema.optional(),
   zones,
   land_use: landUseSchema.optional(),
   households: householdsSchema.optional(),

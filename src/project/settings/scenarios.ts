@@ -1,5 +1,10 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { InputError } from '../../../base/errors.js';
+import { readBytes } from '../../../base/source.js';
+import { quoted, suggestion } from '../../../base/words.js';
+import { MODEL_FORMAT } from './model-schema.js';
+import { readYamlLayer, Settings, type SettingsLayer } from './settings.js';
 
 /** By scenario: its file's name in the project's `scenarios` folder. */
 export function scenarioFiles(project: string): Map<string, string> {
@@ -12,4 +17,70 @@ export function scenarioFiles(project: string): Map<string, string> {
 
 export function scenarioNames(project: string): string[] {
   return [...new Set(['base', ...[...scenarioFiles(project).keys()].sort()])];
+}
+
+/** model.yaml, then the scenario's forebears from the eldest, then its own file. */
+export function readSettings(
+  project: string,
+  scenario: string,
+  read: (file: string) => Buffer = readBytes,
+): Settings {
+  const [file, folder, known] = [
+    join(project, 'model.yaml'),
+    join(project, 'scenarios'),
+    scenarioFiles(project),
+  ];
+  if (!existsSync(file))
+    throw new InputError({
+      file: project,
+      message: 'There is no model.yaml here.',
+      remedy:
+        'Name a folder that has one, or make one with `desireline init` or `desireline demo`.',
+    });
+  const [model, layers, line] = [
+    readYamlLayer(file, read(file)),
+    [] as SettingsLayer[],
+    [] as string[],
+  ];
+  if (model.tree.parent != null)
+    throw new InputError({
+      ...model.locate(['parent']),
+      message: 'Only a scenario has a `parent`.',
+      remedy: 'Remove it.',
+    });
+  for (let name: string | undefined = scenario; name !== undefined;) {
+    const [own, place] = [known.get(name), layers.at(0)?.locate(['parent']) ?? { file: folder }];
+    if (line.includes(name))
+      throw new InputError({
+        ...place,
+        message: `These scenarios inherit in a circle: ${[...line, name].join(' → ')}.`,
+        remedy: 'Remove one `parent`.',
+      });
+    if (!own && name === 'base') break;
+    if (!own)
+      throw new InputError({
+        ...place,
+        message: `There is no scenario ${quoted(name)}.`,
+        remedy: suggestion(name, scenarioNames(project)),
+      });
+    line.push(name);
+    layers.unshift(readYamlLayer(join(folder, own), read(join(folder, own))));
+    const { parent } = layers[0].tree;
+    name = typeof parent === 'string' || typeof parent === 'number' ? `${parent}` : undefined;
+  }
+  const settings = new Settings([model, ...layers]);
+  if (Number(settings.tree.format) > MODEL_FORMAT)
+    throw new InputError(
+      settings.problem(
+        ['format'],
+        'This format is from a newer Desireline.',
+        'Upgrade to open it.',
+      ),
+    );
+  return settings;
+}
+
+/** Whether the scenario, or one that it inherits from, says anything under `key`. */
+export function scenarioSets({ layers }: Settings, key: string): boolean {
+  return layers.slice(1).some(({ tree }) => key in tree);
 }

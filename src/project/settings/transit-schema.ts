@@ -15,6 +15,24 @@ import { codes, fileShape, optional, tableShape } from './table-schema.js';
 const date = word.optional().describe('YYYY-MM-DD; the default is a typical weekday');
 const as = word.optional().describe("Goes before those of its ids that another source's share");
 
+export const lineTableSchema = group({
+  ...tableShape,
+  codes: group({ mode: codes }).optional(),
+  columns: group({
+    line: optional,
+    headway: optional.describe('Minutes; 0 for no service. It may depend on period'),
+    stop: optional,
+    node: optional,
+    order: optional,
+    minutes: optional.describe('From the stop before'),
+    name: optional,
+    mode: optional,
+    colour: optional,
+    fare: optional,
+    two_way: optional,
+  }).prefault({}),
+});
+
 export const transitSchema = group({
   date,
   gtfs: oneOrMore(
@@ -35,25 +53,7 @@ export const transitSchema = group({
         .describe('Each period with service, with the number of its HEADWAY'),
     }),
   ).optional(),
-  lines: oneOrMore(
-    group({
-      ...tableShape,
-      codes: group({ mode: codes }).optional(),
-      columns: group({
-        line: optional,
-        headway: optional.describe('Minutes; 0 for no service. It may depend on period'),
-        stop: optional,
-        node: optional,
-        order: optional,
-        minutes: optional.describe('From the stop before'),
-        name: optional,
-        mode: optional,
-        colour: optional,
-        fare: optional,
-        two_way: optional,
-      }).prefault({}),
-    }),
-  ).optional(),
+  lines: oneOrMore(lineTableSchema).optional(),
   links: group({
     ...tableShape,
     columns: group({

@@ -10,6 +10,7 @@ import type { CodedLine } from '../../transit/coded-lines.js';
 import type { Stop } from '../../transit/service.js';
 import { strangeWords } from '../load/formula.js';
 import { type Mapping, openMapping, YES_OR_NO } from '../load/mapping.js';
+import type { Path } from '../settings/settings.js';
 import type { TransitSpec } from '../settings/transit-schema.js';
 import { laidSource } from './laid.js';
 import { type Source, type TransitContext, usualFare } from './sources.js';
@@ -54,15 +55,11 @@ function warnUnused({ problems }: TransitContext, { table }: Mapping, spec: obje
 
 export async function loadLineTable(
   context: TransitContext,
-  transit: TransitSpec,
-  index: number,
+  given: NonNullable<TransitSpec['lines']>[number],
+  path: Path,
 ): Promise<Source> {
   const { problems, settings, periods, pointOf } = context;
-  const [given, path, modes] = [
-    transit.lines![index],
-    ['transit', 'lines', index],
-    context.parameters.values.transit_modes,
-  ];
+  const modes = context.parameters.values.transit_modes;
   const { mapping, geometries } = await openMapping(context, path, given, FIELDS);
   const lacking = ['line', 'headway', ...(geometries ? [] : ['node'])].find(
     (field) => !mapping.has(field),

@@ -1,5 +1,5 @@
 /** A project's transit, read and laid on its roads. */
-import { InputError } from '../../../base/errors.js';
+import { InputError, Problems } from '../../../base/errors.js';
 import { listed, nameKey, quoted, suggestion } from '../../../base/words.js';
 import { singleLine } from '../../../geo/layer.js';
 import { type Span, spanIn } from '../../core/clock.js';
@@ -136,6 +136,28 @@ async function loadTrips(
   return trips;
 }
 
+/** `before` is on the roads with the `removed` put back, as the first arcs. */
+function warnOfBrokenRoutes(
+  { problems, settings, projects }: LoadContext,
+  removed: Map<RoadLink, string>,
+  before?: LoadedSupply,
+): void {
+  const causes = [...removed.values()];
+  for (const { name } of projects) {
+    const broken = before?.service.lines.filter(({ segments }) =>
+      segments.some(({ roads }) => roads.some(([arc, share]) => share > 0 && causes[arc] === name)),
+    );
+    if (broken?.length)
+      problems.warn(
+        settings.problem(
+          ['projects', name, 'remove_links'],
+          `The project ${name} removes a road that these routes run on: ${listed([...new Set(broken.map(({ route }) => route.id))], 200)}.`,
+          'Each takes a short way round if there is one, and else keeps its course with no road. A timetable keeps its times. To decide yourself, use `remove_routes` and `add_lines`.',
+        ),
+      );
+  }
+}
+
 /** Its vehicles are added to the roads' preloads. */
 export async function loadTransit(
   context: LoadContext,
@@ -144,7 +166,7 @@ export async function loadTransit(
   { links }: CompiledNetwork<RoadLink>,
 ): Promise<Transit | undefined> {
   const { model, parameters, problems } = context;
-  const spec = model.transit!;
+  const spec = model.transit ?? {};
   for (const period of (model.outputs.transit_skims ?? []).filter(
     (name) => !Object.hasOwn(parameters.values.periods, name),
   ))
@@ -155,14 +177,9 @@ export async function loadTransit(
         suggestion(period, Object.keys(parameters.values.periods)),
       ),
     );
-  const roads = new RoadMatcher(links, parameters.values.transit.snap_metres);
   const pointOf: TransitContext['pointOf'] = (node) =>
     network.findNode(node)?.point ?? network.otherPoints.get(idKey(node));
   const guideways = spec.links && (await loadGuideways(context, spec.links, pointOf));
-  const ground = {
-    roads,
-    guideway: (from: string, to: string) => guideways?.get(`${idKey(from)} ${idKey(to)}`),
-  };
   const zones = {
     ids: list.map(({ id }) => id),
     shapes: list.map(
@@ -170,12 +187,25 @@ export async function loadTransit(
         shape ?? (centre ? { type: 'Point' as const, coordinates: centre } : null),
     ),
   };
-  const supply = await loadSupply(
-    { ...context, periods: periodSpans(context), ground, pointOf },
-    spec,
-    zones,
-    model.units,
-  );
+  const supplyOn = (roads: RoadLink[], own: Problems): Promise<LoadedSupply | undefined> => {
+    const ground = {
+      roads: new RoadMatcher(roads, parameters.values.transit.snap_metres),
+      guideway: (from: string, to: string) => guideways?.get(`${idKey(from)} ${idKey(to)}`),
+    };
+    return loadSupply(
+      { ...context, problems: own, periods: periodSpans(context), ground, pointOf },
+      spec,
+      zones,
+      model.units,
+    );
+  };
+  const supply = await supplyOn(links, problems);
+  if (supply && network.removed.size > 0)
+    warnOfBrokenRoutes(
+      context,
+      network.removed,
+      await supplyOn([...network.removed.keys(), ...links], new Problems()),
+    );
   const trips =
     spec.trips && (await problems.attempt(() => loadTrips(context, spec.trips!, zones.ids)));
   if (!supply) return undefined;

@@ -6,6 +6,7 @@ import type { Ground } from '../../transit/coded-lines.js';
 import type { Fare, Route } from '../../transit/service.js';
 import type { StopSource } from '../../transit/shared-stops.js';
 import type { StepContext } from '../load/context.js';
+import type { Edits } from '../settings/edit-schema.js';
 import type { Path } from '../settings/settings.js';
 import type { Position } from 'geojson';
 
@@ -13,6 +14,7 @@ export interface TransitContext extends StepContext {
   /** By name, in the model's order. */
   periods: Map<string, Span>;
   ground: Ground;
+  projects?: Edits[];
   /** Where a node of the network lies, whether or not a road reaches it. */
   pointOf?: (node: string) => Position | undefined;
 }

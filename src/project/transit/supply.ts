@@ -8,6 +8,7 @@ import type { Supply } from '../../transit/period.js';
 import { type Line, type Service, serviceOf } from '../../transit/service.js';
 import { shareStops } from '../../transit/shared-stops.js';
 import { transferWalks, walksFrom } from '../../transit/walks.js';
+import { editRoutes } from '../edits/routes.js';
 import type { Parameters } from '../settings/parameter-schema.js';
 import type { TransitSpec } from '../settings/transit-schema.js';
 import { loadCube } from './cube.js';
@@ -124,12 +125,19 @@ export async function loadSupply(
   zones: TransitZones,
   units: DistanceUnit,
 ): Promise<LoadedSupply | undefined> {
-  const { problems, settings, periods } = context;
+  const { problems, settings, periods, projects = [] } = context;
   const { transit, walking } = context.parameters.values;
   const loaders = [
     ...(spec.gtfs ?? []).map((_, index) => () => loadFeed(context, spec, index)),
     ...(spec.cube ?? []).map((_, index) => () => loadCube(context, spec, index, units)),
-    ...(spec.lines ?? []).map((_, index) => () => loadLineTable(context, spec, index)),
+    ...(spec.lines ?? []).map(
+      (own, index) => () => loadLineTable(context, own, ['transit', 'lines', index]),
+    ),
+    ...projects.flatMap(({ name, add_lines = [] }) =>
+      add_lines.map(
+        (own, index) => () => loadLineTable(context, own, ['projects', name, 'add_lines', index]),
+      ),
+    ),
   ];
   const [faults, sources] = [problems.errors.length, [] as Source[]];
   for (const load of loaders) await problems.attempt(async () => sources.push(await load()));
@@ -144,7 +152,11 @@ export async function loadSupply(
     warnTooFast(context, source);
   }
   const service = serviceOf(
-    sources.flatMap(({ lines }) => lines),
+    editRoutes(
+      context,
+      sources.flatMap(({ lines }) => lines),
+      projects,
+    ),
     sources.flatMap(({ rules }) => rules ?? []),
   );
   if (service.lines.length === 0)

@@ -219,6 +219,18 @@ describe('with gravity', () => {
     expect(readFileSync(join(first, 'runs/base/report.html'), 'utf8')).toMatch(
       /Calibrated parameters[^]*purposes.home_work.factor/,
     );
+    const renamed = (
+      await results(
+        rewrite(
+          first,
+          (model) => (model.observed.counts.columns = { station: "concat('x', station)" }),
+        ),
+      )
+    ).summary;
+    expect([renamed.validation.counts.parts.length, renamed.warnings.at(-1).message]).toEqual([
+      1,
+      expect.stringContaining('no count is shown as held out'),
+    ]);
   });
 
   test('a practical capacity slows a road, but its V/C is still of the whole', async () => {

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { coincidence } from '../../../src/calibration/compare.js';
 import { fittedHalf, geh } from '../../../src/calibration/count-fit.js';
 import { sum } from '../../../src/core/matrix.js';
-import { odme, readRunLayer, readTable } from '../../../src/index.js';
+import { odme, readMatrices, readRunLayer, readTable } from '../../../src/index.js';
 import { desireline, folderWith, refusal, rowsOf } from '../../support/files.js';
 import { checked, collection, results, village } from '../../support/projects.js';
 import { still, valley } from '../../support/valley.js';
@@ -70,19 +70,22 @@ describe('counts', () => {
   });
 
   test("on a segment are held against its links' mean", async () => {
-    const { rows, links } = await counted(
-      'segment,two_way_count\nmain,9000',
-      (model) => (model.network.links.columns.segment = "if(ID > 3, 'main', empty())"),
+    const main = (model) => (model.network.links.columns.segment = "if(ID > 3, 'main', empty())");
+    const { rows, link, summary } = await counted(
+      'segment,two_way_count,screenline\nmain,9000,S',
+      main,
     );
+    const [east, west] = [
+      link(101, 102).volume + link(102, 103).volume,
+      link(102, 101).volume + link(103, 102).volume,
+    ].map((both) => expect.closeTo(both / 2, 1));
     expect(rows).toMatchObject([
-      {
-        station: 'main',
-        count: 4500,
-        volume: expect.closeTo(
-          sum(links.filter(({ link_id }) => link_id > 3).map(({ volume }) => volume)) / 4,
-          1,
-        ),
-      },
+      { station: 'main', count: 4500, volume: east },
+      { count: 4500, volume: west },
+    ]);
+    expect(summary.validation.screenlines[0].observed).toBe(9000);
+    expect((await counted('segment,direction,count\nmain,WB,5000', main)).rows).toMatchObject([
+      { from: 102, to: 101, count: 5000, volume: west },
     ]);
   });
 
@@ -193,9 +196,13 @@ describe('the report', () => {
       model: expect.closeTo(arterials, 0),
       observed: 100_000,
     });
-    expect(validation.periods[1]).toMatchObject({
+    expect(validation.periods[0]).toMatchObject({
       period: 'am',
-      model: expect.closeTo(summary.periods[1].vehicle_trips / summary.vehicle_trips.total, 6),
+      model: expect.closeTo(
+        summary.periods[1].vehicle_trips /
+          (summary.periods[1].vehicle_trips + summary.periods[3].vehicle_trips),
+        6,
+      ),
     });
     expect(validation.boardings.at(-1)).toMatchObject({
       route: 'A',
@@ -215,6 +222,26 @@ describe('the report', () => {
         'Difference, %': expect.closeTo(work.produced / 90 - 100, 1),
         Guideline: '±5%',
       },
+    ]);
+  });
+
+  test('puts trips in bins that are not whole miles, and takes a last one that ends at 999 as open', async () => {
+    const folder = village((model) => (model.observed = { trip_lengths: { file: 'l.csv' } }), {
+      'l.csv': 'from,to,trips\n0,1.3,5\n1.3,1.5,3\n1.5,999,2',
+    });
+    const [{ bins, observed }] = (await results(folder)).summary.validation.lengths;
+    const trips = (await readMatrices(join(folder, 'runs/base/person_trips.omx'))).matrices.get(
+      'trips',
+    );
+    // Zone 5, the first, is 1.4 miles from each of the others, which are 2.1 apart.
+    const shares = [
+      [0, 4, 8],
+      [1, 2, 3, 6],
+      [5, 7],
+    ].map((cells) => expect.closeTo(sum(cells.map((cell) => trips[cell])) / sum(trips), 5));
+    expect([bins.map(({ model }) => model), observed]).toEqual([
+      shares,
+      expect.closeTo(0.5 * 0.65 + 0.3 * 1.4 + 0.2 * 1.6, 9),
     ]);
   });
 

@@ -1,22 +1,24 @@
 /** The slow work, which runs on worker threads so that tiles never wait for it. */
-import { InputError, type Problem } from '../../base/errors.js';
-import { uploadedSource } from '../../base/source.js';
-import { encodeTable } from '../../src/formats/write.js';
-import type { Actor } from '../../src/project/review/history.js';
-import type { RoundDetails } from '../../src/project/review/open-round.js';
+import { InputError, type Problem } from '../base/errors.js';
+import { uploadedSource } from '../base/source.js';
+import { encodeTable } from '../src/formats/write.js';
+import type { Actor } from '../src/project/review/history.js';
+import type { RoundDetails } from '../src/project/review/open-round.js';
 import {
   packetOf,
   proposalsOf,
   readReturned,
   worksheetOf,
   zonesFileOf,
-} from '../../src/project/review/papers.js';
-import { previewOf, totalsWith } from '../../src/project/review/preview.js';
-import { Conflict } from '../../src/project/review/records.js';
-import type { Opened } from '../../src/project/review/rounds.js';
-import type { RunOptions } from '../../src/project/run/job.js';
+} from '../src/project/review/papers.js';
+import { previewOf, totalsWith } from '../src/project/review/preview.js';
+import { Conflict } from '../src/project/review/records.js';
+import type { Opened } from '../src/project/review/rounds.js';
+import type { RunOptions } from '../src/project/run/job.js';
+import { STUDIO_TASKS } from './studio-tasks.js';
 
 const TASKS = {
+  ...STUDIO_TASKS,
   previewOf,
   totalsWith,
   packetOf,
@@ -30,7 +32,7 @@ const TASKS = {
     actor: Actor,
     details: RoundDetails,
   ): Promise<Opened & { warnings: Problem[] }> {
-    const { openRound } = await import('../../src/project/review/open-round.js');
+    const { openRound } = await import('../src/project/review/open-round.js');
     const warnings: Problem[] = [];
     return {
       ...(await openRound(project, actor, details, {
@@ -41,7 +43,7 @@ const TASKS = {
     };
   },
   async forecast(project: string, options: RunOptions): Promise<{ warnings: Problem[] }> {
-    const { forecastProject } = await import('../../src/project/run/forecast.js');
+    const { forecastProject } = await import('../src/project/run/forecast.js');
     return { warnings: (await forecastProject(project, { ...options, threads: 1 })).warnings };
   },
 };

@@ -1,18 +1,19 @@
 import { availableParallelism } from 'node:os';
 import type { Response } from 'express';
 import { Piscina } from 'piscina';
-import { InputError } from '../../base/errors.js';
-import { packagePath } from '../../base/package.js';
-import { Conflict } from '../../src/project/review/records.js';
-import { linkOf } from '../access.js';
-import { HttpError } from '../http.js';
+import { InputError } from '../base/errors.js';
+import { packagePath } from '../base/package.js';
+import { Conflict } from '../src/project/review/records.js';
+import { linkOf } from './access.js';
+import { HttpError } from './http.js';
 import type { Answer, Tasks } from './tasks.js';
 
 const UPLOAD_SECONDS = 30;
 
 /**
  * Previews keep a round's travel times in memory, so their threads linger. Forecasts take minutes and
- * must not hold them up. An upload is a stranger's file, and gets little memory and time.
+ * must not hold them up. An upload is a stranger's file, and gets little memory and time. The map's
+ * quick questions have a thread apart from its slow ones.
  */
 const POOLS = {
   previews: {
@@ -20,13 +21,28 @@ const POOLS = {
     idleTimeout: 3_600_000,
   },
   forecasts: { maxThreads: 1, idleTimeout: 1000 },
+  roads: { maxThreads: 1, idleTimeout: 300_000 },
+  replays: { maxThreads: 1, idleTimeout: 300_000 },
+  downloads: { maxThreads: 1, idleTimeout: 60_000 },
   uploads: { maxThreads: 1, idleTimeout: 30_000, resourceLimits: { maxOldGenerationSizeMb: 400 } },
 };
 
-function poolFor(task: keyof Tasks): keyof typeof POOLS {
-  if (task === 'readUpload') return 'uploads';
-  return task === 'openRound' || task === 'forecast' ? 'forecasts' : 'previews';
-}
+const POOL_OF: Partial<Record<keyof Tasks, keyof typeof POOLS>> = {
+  readUpload: 'uploads',
+  openRound: 'forecasts',
+  forecast: 'forecasts',
+  saveSketch: 'forecasts',
+  findPath: 'roads',
+  minutesFrom: 'roads',
+  usersOf: 'replays',
+  compare: 'replays',
+  encodeLayer: 'downloads',
+  encodeRun: 'downloads',
+};
+
+const poolFor = (task: keyof Tasks): keyof typeof POOLS => POOL_OF[task] ?? 'previews';
+
+type Result<Name extends keyof Tasks> = Promise<Awaited<ReturnType<Tasks[Name]>>>;
 
 export class Workers {
   private readonly pools = new Map<string, Piscina>();
@@ -37,12 +53,12 @@ export class Workers {
     response: Response,
     name: Name,
     ...args: Parameters<Tasks[Name]>
-  ): Promise<Awaited<ReturnType<Tasks[Name]>>> {
+  ): Result<Name> {
     const key = `${poolFor(name)} ${linkOf(response)?.id}`;
     const result = Promise.resolve(this.turns.get(key)).then(() => {
       // Someone who is typing abandons one preview for the next.
       if (response.closed) throw new HttpError(499, 'The request was abandoned.');
-      return this.send(name, args);
+      return this.send(name, ...args);
     });
     this.turns.set(
       key,
@@ -51,7 +67,7 @@ export class Workers {
         () => undefined,
       ),
     );
-    return result as Promise<Awaited<ReturnType<Tasks[Name]>>>;
+    return result as Result<Name>;
   }
 
   async close(): Promise<void> {
@@ -60,7 +76,7 @@ export class Workers {
 
   private pool(name: keyof typeof POOLS): Piscina {
     if (!this.pools.has(name)) {
-      const filename = packagePath('dist/server/review/tasks.js');
+      const filename = packagePath('dist/server/tasks.js');
       // geotiff fails to load on a thread that has no workerData.
       const pool = new Piscina({
         workerData: {},
@@ -80,7 +96,8 @@ export class Workers {
     return this.pools.get(name)!;
   }
 
-  private async send(name: keyof Tasks, args: unknown[]): Promise<unknown> {
+  /** For work that is no one request's own. */
+  async send<Name extends keyof Tasks>(name: Name, ...args: Parameters<Tasks[Name]>): Result<Name> {
     const signal = name === 'readUpload' ? AbortSignal.timeout(1000 * UPLOAD_SECONDS) : undefined;
     const answer = (await this.pool(poolFor(name))
       .run([name, args], { signal })
@@ -88,7 +105,7 @@ export class Workers {
         const isTooMuch = signal && (signal.aborted || error.code === 'ERR_WORKER_OUT_OF_MEMORY');
         throw isTooMuch ? new HttpError(413, 'That file is too large to be a worksheet.') : error;
       })) as Answer;
-    if ('value' in answer) return answer.value;
+    if ('value' in answer) return answer.value as Awaited<Result<Name>>;
     throw new (answer.conflict ? Conflict : InputError)(answer.problems);
   }
 }

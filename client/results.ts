@@ -1,0 +1,54 @@
+/** A run's results, from the server or from a published map's files. */
+import { type Cell, fetchJson, type Picked, type RunEntry, type RunInfo, runPath } from './api.js';
+
+export const isPublished =
+  document.querySelector('meta[name="desireline"][content="published"]') !== null;
+
+/** As `publish` writes them. */
+const FEATURES_A_FILE = 100;
+
+const asFile = (path: string): string => (isPublished ? `${path}.json` : path);
+
+export const fetchRuns = (): Promise<RunEntry[]> => fetchJson(asFile('api/runs'));
+export const fetchRun = (name: string): Promise<RunInfo> => fetchJson(asFile(runPath(name)));
+
+const columns = new WeakMap<RunInfo, Map<string, Promise<Cell[]>>>();
+
+/** Each is fetched once for as long as its run is shown. */
+export function fetchColumn(run: RunInfo, layer: string, name: string): Promise<Cell[]> {
+  const index = run.layers[layer]?.columns.findIndex((column) => column.name === name);
+  const [path, known] = [
+    asFile(runPath(run.name, 'layers', layer, 'columns', isPublished ? index : name)),
+    columns.get(run) ?? new Map<string, Promise<Cell[]>>(),
+  ];
+  columns.set(run, known);
+  if (!known.has(path))
+    known.set(
+      path,
+      fetchJson<Cell[]>(path).catch((error: Error) => (known.delete(path), Promise.reject(error))),
+    );
+  return known.get(path)!;
+}
+
+/** The feature itself, or a `part` of what is known of it. */
+export async function fetchFeature<T = Picked>(
+  run: RunInfo,
+  layer: string,
+  id: number | string,
+  part?: 'explanation' | 'pairs',
+): Promise<T> {
+  if (!isPublished)
+    return fetchJson(runPath(run.name, 'layers', layer, 'features', id, ...(part ? [part] : [])));
+  const file = asFile(
+    runPath(
+      run.name,
+      'layers',
+      layer,
+      part ?? 'features',
+      Math.floor(Number(id) / FEATURES_A_FILE),
+    ),
+  );
+  const own = (await fetchJson<T[]>(file).catch(() => [])).at(Number(id) % FEATURES_A_FILE);
+  if (own) return own;
+  throw new Error('That is not part of this published map.');
+}
