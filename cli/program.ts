@@ -8,6 +8,7 @@ import { addConvert } from './convert.js';
 import { addHighwayCommands } from './highway.js';
 import { addHouseholdCommands } from './households.js';
 import { addLandUseCommands } from './land-use.js';
+import { addOsm } from './osm.js';
 import { addProjectCommands } from './project.js';
 import { addReviewCommands } from './review.js';
 import { addServe } from './serve.js';
@@ -53,6 +54,7 @@ export async function main(args: string[]): Promise<void> {
   addCalibrationCommands(program, terminal);
   addServe(program, terminal);
   addReviewCommands(program, terminal);
+  addOsm(program, terminal);
   addConvert(program, terminal);
   addHighwayCommands(program, terminal);
   addTransit(program, terminal);

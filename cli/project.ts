@@ -47,7 +47,10 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
     'init my-region --zones taz.shp --network roads.shp',
   )
     .requiredOption('--zones <file>', 'the zones, as polygons if you have them')
-    .requiredOption('--network <file>', 'the roads, as lines or as a table of links')
+    .requiredOption(
+      '--network <file>',
+      'the roads, as lines, a table of links or an .osm.pbf extract',
+    )
     .option('--zone-data <file>', 'a table of households and jobs to join to the zones')
     .option('--nodes <file>', 'the nodes, if the links are a table')
     .option('--crs <crs>', 'the projection of files that state none')

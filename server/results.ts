@@ -93,12 +93,10 @@ export function resultRoutes(context: ServerContext): Router {
     const [run, { matrices }] = [await opened(context, request, response), request.params];
     if (!MATRIX_FILES.includes(matrices)) throw new HttpError(404, 'The run has no such file.');
     const file = run.file(`${matrices}.omx`);
-    response
-      .attachment(`${run.run.name}-${matrices}.omx`)
-      .sendFile(`${matrices}.omx`, {
-        root: file.slice(0, -`${matrices}.omx`.length),
-        cacheControl: false,
-      });
+    response.attachment(`${run.run.name}-${matrices}.omx`).sendFile(`${matrices}.omx`, {
+      root: file.slice(0, -`${matrices}.omx`.length),
+      cacheControl: false,
+    });
   });
 
   routes.get('/:run/layers/:layer/columns/:column', async (request, response) => {

@@ -5,7 +5,7 @@ import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { serve } from '../../server/server.js';
 import { writeDemo } from '../../src/demo/demo.js';
 import { readMatrices, readRunLayer } from '../../src/index.js';
-import { launchBrowser } from '../support/browser.js';
+import { drawn, eventually, launchBrowser } from '../support/browser.js';
 import { folderWith, rowsOf } from '../support/files.js';
 import { forecastOf, growingVillage } from '../support/land-use.js';
 import { results, village } from '../support/projects.js';
@@ -31,17 +31,6 @@ async function open(project, hash = '', options = {}) {
   await page.goto(`${server.url}/#${hash}`);
   return page;
 }
-const eventually = (value) => expect.poll(value, { timeout: 30_000, interval: 200 });
-const drawn = (page, layer) =>
-  page.evaluate(
-    (id) =>
-      window.map?.getLayer(id) && window.map.loaded()
-        ? window.map
-            .queryRenderedFeatures({ layers: [id] })
-            .map((f) => ({ id: f.id, ...f.properties, ...f.state }))
-        : [],
-    layer,
-  );
 const withCommas = (value) => Math.round(value).toLocaleString('en-US');
 
 test('the demo draws its links, changes period, and inspects the direction that is clicked', async () => {
@@ -109,6 +98,7 @@ test('zones shade by any column, the keyboard inspects one, and a layer download
   ).toBe(4);
   await page.locator('canvas').press('Enter');
   await eventually(() => page.getByLabel('Inspector').innerText()).toMatch(/Zone \d+/);
+  await page.getByRole('button', { name: 'Downloads' }).click();
   const [download] = await Promise.all([
     page.waitForEvent('download'),
     page.getByLabel('Download zones').click(),
@@ -227,6 +217,7 @@ test('the land-use view follows its slider, and explains the zone that is clicke
   await eventually(
     async () => new Set((await drawn(page, 'developable')).map(({ id }) => id)).size,
   ).toBe(3);
+  await page.getByRole('button', { name: 'Downloads' }).click();
   await page.getByLabel('Download as').selectOption('tif');
   const link = await page.getByLabel('Download forecast').evaluate((anchor) => anchor.href);
   expect((await fetch(link)).headers.get('content-disposition')).toContain(

@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { delimiter, dirname, join } from 'node:path';
 import { brotliDecompressSync } from 'node:zlib';
 import { chromium } from 'playwright-core';
+import { expect } from 'vitest';
 import { folderWith } from './files.js';
 
 const FLAGS = [
@@ -41,3 +42,15 @@ export async function launchBrowser() {
     env: { ...process.env, LD_LIBRARY_PATH: path, FONTCONFIG_PATH: fonts },
   });
 }
+
+export const eventually = (value) => expect.poll(value, { timeout: 30_000, interval: 200 });
+export const drawn = (page, layer) =>
+  page.evaluate(
+    (id) =>
+      window.map?.getLayer(id) && window.map.loaded()
+        ? window.map
+            .queryRenderedFeatures({ layers: [id] })
+            .map((f) => ({ id: f.id, ...f.properties, ...f.state }))
+        : [],
+    layer,
+  );

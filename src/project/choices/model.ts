@@ -137,10 +137,17 @@ export class ChoiceModel {
   toHold(): Held {
     const { parameters } = this.project;
     const terms = Object.keys(parameters.choices).flatMap((purpose) =>
-      segmentNames(parameters).flatMap((segment) => this.choicesOf(this.compiler(), purpose, segment).destination.terms),
+      segmentNames(parameters).flatMap(
+        (segment) => this.choicesOf(this.compiler(), purpose, segment).destination.terms,
+      ),
     );
-    const skims = terms.flatMap(({ value }) => [...namesIn(value)]).filter((name) => !/^(origin|destination)\.| /.test(name));
-    return { columns: this.names!.modelled, pairs: new Map(skims.map((name) => [name, this.names!.ofPairs(name)])) };
+    const skims = terms
+      .flatMap(({ value }) => [...namesIn(value)])
+      .filter((name) => !/^(origin|destination)\.| /.test(name));
+    return {
+      columns: this.names!.modelled,
+      pairs: new Map(skims.map((name) => [name, this.names!.ofPairs(name)])),
+    };
   }
 
   /** A segment's utilities at the last loop's conditions, with every term that has a coefficient. */
@@ -214,7 +221,11 @@ export class ChoiceModel {
       (prefix: string): Syntax => ({ kind: 'name', name: prefix + purpose }),
     ];
     const holding = (syntax: Syntax): Syntax =>
-      syntax.kind === 'call' ? { ...syntax, args: syntax.args.map(holding) } : syntax.kind === 'name' && this.held?.pairs.has(syntax.name) ? { ...syntax, name: HELD + syntax.name } : syntax;
+      syntax.kind === 'call'
+        ? { ...syntax, args: syntax.args.map(holding) }
+        : syntax.kind === 'name' && this.held?.pairs.has(syntax.name)
+          ? { ...syntax, name: HELD + syntax.name }
+          : syntax;
     if (this.held) for (const term of destination.terms) term.value = holding(term.value);
     if (this.prices.has(purpose))
       destination.terms.push({ name: 'shadow_price', value: named(PRICE), coefficient: 1 });

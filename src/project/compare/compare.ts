@@ -170,7 +170,10 @@ async function benefitsBetween(
   options: CompareOptions,
   warn: Warn,
 ): Promise<Benefits | undefined> {
-  const hasLogsums = ({ manifest: { parameters } }: Run): boolean => Object.values(parameters.choices ?? {}).some(({ destination_model }) => parameters.destination_coefficients[destination_model]?.logsum);
+  const hasLogsums = ({ manifest: { parameters } }: Run): boolean =>
+    Object.values(parameters.choices ?? {}).some(
+      ({ destination_model }) => parameters.destination_coefficients[destination_model]?.logsum,
+    );
   if (!runs.every(hasLogsums)) return undefined;
   const reason = noBenefits(runs, zones);
   if (reason)

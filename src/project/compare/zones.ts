@@ -30,13 +30,24 @@ export function pairZones(tables: Layer[]): Paired {
 /** The rule of a half: the mean of the two runs' trips × the change in their logsum, in money. */
 export function benefitsOf([first, second]: Logsums[], zones: number): Benefits {
   const zeros = (): Float64Array => new Float64Array(zones);
-  const benefits: Benefits = { total: zeros(), trips: zeros(), bySegment: new Map(), byPurpose: new Map() };
-  for (const [purpose, segment, b] of [...second].flatMap(([name, own]) => Object.entries(own).map((entry) => [name, ...entry] as const))) {
+  const benefits: Benefits = {
+    total: zeros(),
+    trips: zeros(),
+    bySegment: new Map(),
+    byPurpose: new Map(),
+  };
+  for (const [purpose, segment, b] of [...second].flatMap(([name, own]) =>
+    Object.entries(own).map((entry) => [name, ...entry] as const),
+  )) {
     const a = first.get(purpose)?.[segment];
     if (!a) continue;
     // A zone that has no trips in one run has no logsum there.
-    const trips = b.values.map((logsum, zone) => (Number.isFinite(logsum - a.values[zone]) ? (a.trips[zone] + b.trips[zone]) / 2 : 0));
-    const money = trips.map((count, zone) => count && (count * (b.values[zone] - a.values[zone])) / b.perMoney);
+    const trips = b.values.map((logsum, zone) =>
+      Number.isFinite(logsum - a.values[zone]) ? (a.trips[zone] + b.trips[zone]) / 2 : 0,
+    );
+    const money = trips.map(
+      (count, zone) => count && (count * (b.values[zone] - a.values[zone])) / b.perMoney,
+    );
     const own = benefits.bySegment.get(segment) ?? { money: zeros(), trips: 0 };
     addScaled(own.money, money, 1);
     benefits.bySegment.set(segment, { ...own, trips: own.trips + sum(trips) });

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { basename, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import type { Geometry, Position } from 'geojson';
 import { textsOf } from '../../../base/columns.js';
 import { InputError, Problems, type Warn } from '../../../base/errors.js';
@@ -167,6 +167,21 @@ function nodePoints(
   );
 }
 
+/** Builds the network into the project's inputs, where it can be edited. */
+async function fromOsm(folder: string, { network, warn }: InitOptions): Promise<string[]> {
+  const { osmNetwork, writeOsmNetwork } = await import('../steps/osm.js');
+  const taken = ['osm_links.gpkg', 'osm_turns.csv']
+    .map((name) => join(folder, 'inputs', name))
+    .find((path) => existsSync(path));
+  if (taken)
+    throw new InputError({
+      file: taken,
+      message: 'It already exists.',
+      remedy: 'Name it as the network, or remove it first.',
+    });
+  return writeOsmNetwork(join(folder, 'inputs'), await osmNetwork(network, { warn }));
+}
+
 /** Writes a commented model.yaml for these files, with each guess marked. */
 export async function initProject(folder: string, options: InitOptions): Promise<InitResult> {
   const file = join(folder, 'model.yaml');
@@ -193,8 +208,12 @@ export async function initProject(folder: string, options: InitOptions): Promise
       remedy: 'Choose another folder, or remove it first.',
     });
   const read = (path: string): Promise<Input> => readInput(draft, folder, path, options);
-  const [zones, links] = [await read(options.zones), await read(options.network)];
+  const zones = await read(options.zones);
   const data = options.zoneData ? await read(options.zoneData) : undefined;
+  const [roads, turns] = /\.pbf$/i.test(options.network)
+    ? await fromOsm(folder, options)
+    : [options.network];
+  const links = await read(roads);
   const nodes = options.nodes ? await read(options.nodes) : undefined;
 
   const zoneId = candidates(zones.table, 'zone').find(isUnique);
@@ -236,6 +255,7 @@ export async function initProject(folder: string, options: InitOptions): Promise
         },
       },
       links: { ...links.settings, ...section },
+      turns: turns && { file: `inputs/${basename(turns)}` },
       connectors: {
         generate: hasCentroids
           ? draft.guess('none', 'the zones have centroid nodes')

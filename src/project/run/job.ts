@@ -181,7 +181,12 @@ export class Job {
     this.options.onProgress?.({ step: 'Writing results', fraction: 0 });
     await replaceFolder(target, async (staging) => {
       for (const [name, layer] of all) await writeLayer(join(staging, `${name}.fgb`), layer);
-      if (arcs) await writeLayer(join(staging, 'arcs.fgb'), { ...arcs, geometries: new Array<null>(arcs.rowCount).fill(null), crs: WGS84 });
+      if (arcs)
+        await writeLayer(join(staging, 'arcs.fgb'), {
+          ...arcs,
+          geometries: new Array<null>(arcs.rowCount).fill(null),
+          crs: WGS84,
+        });
       for (const [name, set] of Object.entries(matrices))
         await (await import('../../formats/omx.js')).writeOmx(join(staging, name), set);
       for (const [name, text] of Object.entries({
