@@ -158,7 +158,10 @@ function chooseDataset(path: string, names: string[], layer: string | undefined)
   const answersTo = (name: string): boolean =>
     [name, basename(name), stemOf(name)].some((form) => nameKey(form) === nameKey(layer ?? ''));
   // Archives often carry a readme.txt beside the data.
-  const data = all.filter((name) => extensionOf(name) !== '.txt');
+  // Ours carry the key to a Shapefile's field names.
+  const isKey = (name: string): boolean =>
+    shapes.some((stem) => nameKey(basename(name)) === `${stem}_fields.csv`);
+  const data = all.filter((name) => extensionOf(name) !== '.txt' && !isKey(name));
   const fallback = data.length > 0 ? data : all;
   const matches = all.some(answersTo) ? all.filter(answersTo) : fallback;
   if (matches.length === 0) {

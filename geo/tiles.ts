@@ -1,10 +1,12 @@
-import { GeoJSONVT } from '@maplibre/geojson-vt';
+import { geoJSONToTile } from '@maplibre/geojson-vt';
 import { fromGeojsonVt } from '@maplibre/vt-pbf';
+import Flatbush from 'flatbush';
 import type { Feature } from 'geojson';
 import { cellAt } from '../base/table.js';
 import { type Bounds, boundsOf, eachPosition, type Layer } from './layer.js';
 
 export const MAX_TILE_ZOOM = 14;
+const [EXTENT, BUFFER] = [4096, 128];
 /** What a compressed tile should stay under, and the most that its parts have been seen to take. */
 const BYTES = { tile: 480_000, feature: 9, value: 4, point: 2 };
 
@@ -30,18 +32,32 @@ export function* tilesOver(
   for (let x = left; x <= right; x++) for (let y = top; y <= bottom; y++) yield [x, y];
 }
 
+/** The degrees that a tile covers, with its buffer. */
+function boundsAround(z: number, x: number, y: number): Bounds {
+  const margin = BUFFER / EXTENT;
+  const lon = (column: number): number => (360 * column) / 2 ** z - 180;
+  const lat = (row: number): number =>
+    (180 / Math.PI) * Math.atan(Math.sinh(Math.PI * (1 - (2 * row) / 2 ** z)));
+  return [lon(x - margin), lat(y + 1 + margin), lon(x + 1 + margin), lat(y - margin)];
+}
+
 /** By zoom: the least rank that lets every tile fit, or infinity. One rule for a whole zoom leaves no seams. */
-function leastRanks(features: Feature[], ranks: ArrayLike<number>, hasLines: boolean): number[] {
-  const parts = features.map(({ id, geometry, properties }) => {
+function leastRanks(
+  { geometries, columns }: Layer,
+  rows: number[],
+  ranks: ArrayLike<number>,
+  hasLines: boolean,
+): number[] {
+  const parts = rows.map((row) => {
     let points = 0;
-    eachPosition([geometry], () => points++);
-    const [lon, lat] = boundsOf([geometry]) ?? [0, 0];
+    eachPosition([geometries[row]], () => points++);
+    const [lon, lat] = boundsOf([geometries[row]])!;
     // Outlines are simplified to a few points where tiles are crowded.
     const bytes =
       BYTES.feature +
-      BYTES.value * Object.keys(properties!).length +
+      BYTES.value * columns.filter((column) => cellAt(column, row) !== null).length +
       BYTES.point * (hasLines ? points : Math.min(points, 12));
-    return { tile: tileAt(lon, lat, MAX_TILE_ZOOM), rank: ranks[id as number] ?? 0, bytes };
+    return { tile: tileAt(lon, lat, MAX_TILE_ZOOM), rank: ranks[row] ?? 0, bytes };
   });
   const fits = (z: number, least: number): boolean => {
     const [totals, shift] = [new Map<number, number>(), MAX_TILE_ZOOM - z];
@@ -58,29 +74,48 @@ function leastRanks(features: Feature[], ranks: ArrayLike<number>, hasLines: boo
   );
 }
 
-/** Cuts a WGS 84 layer into vector tiles. A feature's id is its row. With `ranks`, by row, crowded zooms leave out the lowest. */
+/**
+ * Cuts a WGS 84 layer into vector tiles. A feature's id is its row. With `ranks`, by row, crowded zooms leave out the lowest.
+ * geojson-vt's index keeps every tile that it has cut, a gigabyte for a metropolis, so each is cut alone, from the features near it.
+ */
 export function tilesOf(layer: Layer, name: string, ranks?: ArrayLike<number>): Tiles {
-  const features = layer.geometries.flatMap((geometry, id): Feature[] => {
-    const cells = layer.columns.map((column) => [column.name, cellAt(column, id)] as const);
-    const properties = Object.fromEntries(cells.filter(([, cell]) => cell !== null));
-    return geometry ? [{ type: 'Feature', id, geometry, properties }] : [];
-  });
+  const { geometries, columns } = layer;
+  const boxes = geometries.map((geometry) => boundsOf([geometry]));
+  const rows = [...boxes.keys()].filter((row) => boxes[row]);
+  if (rows.length === 0) return { minZoom: 0, cut: () => undefined };
+  const index = new Flatbush(rows.length);
+  for (const row of rows) index.add(...boxes[row]!);
+  index.finish();
   // Simplifying drops lines shorter than its tolerance, which would break roads when zoomed out.
-  const hasLines = features.some(({ geometry }) => geometry.type.endsWith('LineString'));
-  const index = new GeoJSONVT(
-    { type: 'FeatureCollection', features },
-    { maxZoom: MAX_TILE_ZOOM, tolerance: hasLines ? 0 : 2, buffer: 128 },
-  );
-  const least = ranks ? leastRanks(features, ranks, hasLines) : [];
+  const hasLines = geometries.some((geometry) => geometry?.type.endsWith('LineString'));
+  const least = ranks ? leastRanks(layer, rows, ranks, hasLines) : [];
+  const featureAt = (id: number): Feature => {
+    const properties: Record<string, unknown> = Object.create(null) as Record<string, unknown>;
+    for (const column of columns) {
+      const cell = cellAt(column, id);
+      if (cell !== null) properties[column.name] = cell;
+    }
+    return { type: 'Feature', id, geometry: geometries[id]!, properties };
+  };
   return {
     minZoom: least.lastIndexOf(Infinity) + 1,
     cut(z, x, y) {
-      const tile = index.getTile(z, x, y);
-      const kept = tile?.features.filter(
-        ({ id }) => (ranks?.[id as number] ?? 0) >= (least[z] ?? 0),
-      );
-      return kept?.length
-        ? fromGeojsonVt({ [name]: { ...tile!, features: kept } }, { version: 2, extent: 4096 })
+      const features = index
+        .search(...boundsAround(z, x, y))
+        .map((found) => rows[found])
+        .filter((row) => (ranks?.[row] ?? 0) >= (least[z] ?? 0))
+        .sort((a, b) => a - b)
+        .map(featureAt);
+      if (features.length === 0) return undefined;
+      const tile = geoJSONToTile({ type: 'FeatureCollection', features }, z, x, y, {
+        maxZoom: MAX_TILE_ZOOM,
+        tolerance: hasLines ? 0 : 2,
+        buffer: BUFFER,
+        extent: EXTENT,
+        clip: true,
+      });
+      return tile?.features.length
+        ? fromGeojsonVt({ [name]: tile }, { version: 2, extent: EXTENT })
         : undefined;
     },
   };

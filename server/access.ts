@@ -93,12 +93,12 @@ export class Gate {
     return !this.shared && !PROXY_HEADERS.some((name) => request.headers[name] !== undefined);
   }
 
-  readonly identify: RequestHandler = async (request, response, next) => {
-    const token = /^Bearer +([\w-]{20,200})$/i.exec(request.get('Authorization') ?? '')?.[1];
-    if (token && hashOf(token) === this.startup?.hash)
-      response.locals.link = [this.startup.link].find(isValid);
-    else if (token) response.locals.link = await this.reviews.read((db) => linkFor(db, token));
-    next();
+  readonly identify: RequestHandler = (request, response, next) => {
+    const token = /^Bearer +([\w-]{20,200})$/i.exec(request.headers.authorization ?? '')?.[1];
+    const found = (link?: Link): void => ((response.locals.link = link), next());
+    if (!token) next();
+    else if (hashOf(token) === this.startup?.hash) found([this.startup.link].find(isValid));
+    else this.reviews.read((db) => linkFor(db, token)).then(found, next);
   };
 
   /** Those who may not see a run are not told whether it exists. */

@@ -1,4 +1,4 @@
-import express, { type ErrorRequestHandler, type Express } from 'express';
+import express, { type ErrorRequestHandler, type Express, type RequestHandler } from 'express';
 import { InputError, messageOf, type Warn } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
 import { Conflict, NotFound } from '../src/project/review/records.js';
@@ -11,7 +11,7 @@ import { resultRoutes } from './results.js';
 import { reviewRoutes } from './review/routes.js';
 import { Runner } from './runner.js';
 import { scenarioRoutes } from './scenarios.js';
-import { tileRoutes } from './tiles.js';
+import { addTileRoutes } from './tiles.js';
 import { toolRoutes } from './tools.js';
 
 export interface AppSettings {
@@ -46,6 +46,17 @@ function answerErrors(warn?: Warn): ErrorRequestHandler {
   };
 }
 
+/** Several handlers as one, which spares each tile the router's work between them. */
+const inTurn = (...handlers: RequestHandler[]): RequestHandler =>
+  handlers.reduceRight(
+    (rest, handler) => (request, response, next) =>
+      handler(
+        request,
+        response,
+        (error?: unknown) => void (error ? next(error) : rest(request, response, next)),
+      ),
+  );
+
 export function createApp(
   context: ServerContext,
   { host, allowedHosts, publicUrl, warn }: AppSettings,
@@ -55,16 +66,22 @@ export function createApp(
   const app = express().disable('x-powered-by');
   // One proxy stands before us, and only its word on a visitor's address is taken.
   if (publicUrl) app.set('trust proxy', 1).set('public url', publicUrl.href.replace(/\/$/, ''));
-  return app
-    .use(
+  app.use(
+    inTurn(
       securityHeaders(basemap),
       checkHost(host, [...allowedHosts, ...(publicUrl ? [publicUrl.hostname] : [])]),
-    )
-    .use(gate.identify, limitRates(gate))
-    .use(
-      '/tiles/:run',
-      tileRoutes(runs, (request, response) => opened(context, request, response), true),
-    )
+      gate.identify,
+      limitRates(gate),
+    ),
+  );
+  addTileRoutes(
+    app,
+    '/tiles/:run',
+    runs,
+    (request, response) => opened(context, request, response),
+    true,
+  );
+  return app
     .get(
       '/api/openapi.json',
       (request, response) => void response.json(openApi(ownAddress(request))),

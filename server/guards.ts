@@ -48,11 +48,10 @@ export function securityHeaders(basemap?: URL): RequestHandler {
     "frame-ancestors 'none'",
   ].join('; ');
   return (_, response, next) => {
-    response.set({
-      'Content-Security-Policy': policy,
-      'X-Content-Type-Options': 'nosniff',
-      'Referrer-Policy': 'no-referrer',
-    });
+    response
+      .setHeader('Content-Security-Policy', policy)
+      .setHeader('X-Content-Type-Options', 'nosniff')
+      .setHeader('Referrer-Policy', 'no-referrer');
     next();
   };
 }

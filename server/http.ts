@@ -17,17 +17,18 @@ export class HttpError extends Error {
 /** A response body, compressed once and kept. */
 export interface Packed {
   type: string;
-  gzipped: Buffer;
+  gzipped: Uint8Array;
   etag: string;
 }
 
 export function pack(type: string, body: Uint8Array | string): Packed {
   const etag = `W/"${createHash('sha1').update(body).digest('base64url')}"`;
-  return { type, gzipped: gzipSync(body), etag };
+  // zlib's own buffer is 16 kB however little it holds.
+  return { type, gzipped: new Uint8Array(gzipSync(body)), etag };
 }
 
 export function packJson(value: unknown): Packed {
-  return pack('application/json', JSON.stringify(value));
+  return pack('application/json; charset=utf-8', JSON.stringify(value));
 }
 
 /** Browsers must ask again each time, since a run may be replaced; the ETag makes that cheap. */
@@ -36,10 +37,20 @@ export function sendPacked(
   response: Response,
   { type, gzipped, etag }: Packed,
 ): void {
-  response.set({ ETag: etag, 'Cache-Control': 'no-cache', Vary: 'Accept-Encoding' }).type(type);
-  if (request.get('If-None-Match')?.includes(etag.slice(2))) response.status(304).end();
-  else if (request.acceptsEncodings('gzip')) response.set('Content-Encoding', 'gzip').send(gzipped);
-  else response.send(gunzipSync(gzipped));
+  // Node's own methods, since Express's take a sixth of a cached tile's time.
+  const { 'if-none-match': known, 'accept-encoding': accepted } = request.headers;
+  const headers = { ETag: etag, 'Cache-Control': 'no-cache', Vary: 'Accept-Encoding' };
+  if (known?.includes(etag.slice(2))) return void response.writeHead(304, headers).end();
+  const isPacked = /^gzip(,|$)/.test(accepted ?? '') || request.acceptsEncodings('gzip');
+  const body = isPacked ? gzipped : gunzipSync(gzipped);
+  response
+    .writeHead(200, {
+      ...headers,
+      'Content-Type': type,
+      'Content-Length': body.length,
+      ...(isPacked && { 'Content-Encoding': 'gzip' }),
+    })
+    .end(body);
 }
 
 /** A page of ours that holds users' text. It may run nothing and fetch nothing. */

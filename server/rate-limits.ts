@@ -13,18 +13,22 @@ function kindOf({ method, path }: Request): keyof typeof RATES {
 
 /** The modeller's own map, on the modeller's own machine, is not limited. */
 export function limitRates(gate: Gate): RequestHandler {
-  return rateLimit({
+  const limit = rateLimit({
     windowMs: 60_000,
     // What has no link is refused before it is read, so it costs no more than a read.
     limit: (request, response) =>
       RATES[kindOf(request) === 'writes' && !linkOf(response) ? 'reads' : kindOf(request)],
     keyGenerator: (request, response) =>
       `${kindOf(request)} ${linkOf(response)?.id ?? ipKeyGenerator(request.ip ?? '')}`,
-    skip: (request) => gate.isLocal(request) && !/^\/api\/(review|scenarios)/i.test(request.path),
+
     handler: (_request, _response, next) =>
       next(new HttpError(429, 'That is too many requests. Wait a minute and try again.')),
     standardHeaders: true,
     legacyHeaders: false,
     validate: false,
   });
+  return (request, response, next) =>
+    gate.isLocal(request) && !/^\/api\/(review|scenarios)/i.test(request.path)
+      ? next()
+      : limit(request, response, next);
 }

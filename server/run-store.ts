@@ -15,8 +15,11 @@ export class RunStore {
   private readonly runs = new LRUCache<string, OpenRun>({ max: RUNS_IN_MEMORY });
   private readonly bodies = new LRUCache<string, Packed>({
     maxSize: CACHE_BYTES,
-    sizeCalculation: ({ gzipped }) => gzipped.buffer.byteLength + 500,
+    sizeCalculation: ({ gzipped }) => gzipped.length + 1000,
   });
+
+  /** The runs that were found unchanged in this turn of the event loop. One look serves a burst of tiles. */
+  private readonly checked = new Set<string>();
 
   constructor(readonly folder: string) {}
 
@@ -26,6 +29,7 @@ export class RunStore {
 
   open(name: string): OpenRun {
     const known = this.runs.get(name);
+    if (known && this.checked.has(name)) return known;
     const statsIn = (folder: string): ReturnType<typeof lstatSync> =>
       lstatSync(join(folder, 'manifest.json'), { throwIfNoEntry: false });
     const folder = join(this.folder, name);
@@ -36,6 +40,8 @@ export class RunStore {
     if (!stats?.isFile()) throw new HttpError(404, 'There is no such run.');
     const stamp = `${name}/${stats.ino}/${stats.mtimeMs}`;
     if (known?.stamp !== stamp) this.runs.set(name, new OpenRun(new Run(this.folder, name), stamp));
+    this.checked.add(name);
+    setImmediate(() => this.checked.delete(name));
     return this.runs.get(name)!;
   }
 

@@ -1,4 +1,4 @@
-import { type Request, type Response, Router } from 'express';
+import type { Request, Response, Router } from 'express';
 import { isNumeric } from '../base/table.js';
 import { boundsOf } from '../geo/layer.js';
 import { MAX_TILE_ZOOM } from '../geo/tiles.js';
@@ -22,17 +22,19 @@ export function tileFacts(name: string, { layer, minZoom }: TileSet): object {
   };
 }
 
-/** `open` gives the run that a request is for, or refuses it. */
-export function tileRoutes(
+/** Adds the routes under `base` to `routes`. `open` gives the run that a request is for, or refuses it. */
+export function addTileRoutes(
+  routes: Pick<Router, 'get'>,
+  base: string,
   store: RunStore,
   open: (request: Request, response: Response) => Promise<OpenRun>,
   withValues = false,
-): Router {
+): void {
   type Asking = Request<Record<'layer' | 'z' | 'x' | 'y', string> & { values?: string }>;
-  const routes = Router({ mergeParams: true });
 
   const sendTile = async (request: Asking, response: Response): Promise<void> => {
-    const { layer, values, ...place } = request.params;
+    const place = request.params;
+    const { layer, values } = place;
     const run = await open(request, response);
     const [z, x, y] = [place.z, place.x, place.y].map((text) =>
       /^\d{1,8}$/.test(text) ? Number(text) : NaN,
@@ -49,22 +51,20 @@ export function tileRoutes(
   const sendFacts = async (request: Asking, response: Response): Promise<void> => {
     const { layer, values } = request.params;
     const tiles = await (await open(request, response)).tiles(layer, values);
-    const base = `${ownAddress(request)}${request.baseUrl}${request.path.replace(/\.json\/?$/i, '')}`;
+    const address = `${ownAddress(request)}${request.baseUrl}${request.path.replace(/\.json\/?$/i, '')}`;
     sendPacked(
       request,
       response,
       packJson({
         tilejson: '3.0.0',
         ...tileFacts(layer, tiles),
-        tiles: [`${base}/{z}/{x}/{y}.pbf`],
+        tiles: [`${address}/{z}/{x}/{y}.pbf`],
       }),
     );
   };
 
-  routes.get('/:layer/:z/:x/:y.pbf', sendTile).get('/:layer.json', sendFacts);
-  if (withValues)
-    routes
-      .get('/:layer/values/:values/:z/:x/:y.pbf', sendTile)
-      .get('/:layer/values/:values.json', sendFacts);
-  return routes;
+  for (const set of ['/:layer', ...(withValues ? ['/:layer/values/:values'] : [])]) {
+    routes.get(`${base}${set}/:z/:x/:y.pbf`, sendTile);
+    routes.get(`${base}${set}.json`, sendFacts);
+  }
 }

@@ -67,7 +67,7 @@ export class Workers {
         () => undefined,
       ),
     );
-    return result as Result<Name>;
+    return result;
   }
 
   async close(): Promise<void> {

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import type { Choices, Choose } from '../address.js';
-import { type Cell, type Picked, type RunInfo, useLoaded } from '../api.js';
+import { type Picked, type RunInfo, useLoaded } from '../api.js';
 import { fetchColumn } from '../results.js';
 import { compact, formatted, titled } from '../format.js';
 import type { Theme } from '../views/theme.js';

@@ -17,7 +17,7 @@ import { DECISIONS } from '../../src/review/item.js';
 import { describe, LONGEST_NOTE, typedText } from '../../src/review/proposal.js';
 import { actorOf, isStaff, linkOf, refusal, requireStaff } from '../access.js';
 import { HttpError, sendPage, withFilesNamed } from '../http.js';
-import { tileRoutes } from '../tiles.js';
+import { addTileRoutes } from '../tiles.js';
 import type { ServerContext } from '../context.js';
 import { formatIn, idIn, sendFile, sendTable } from './context.js';
 import { describeMap, ownMap } from './own-map.js';
@@ -85,10 +85,7 @@ function readingRoutes(context: ServerContext): Router {
     response.json({ ...preview, description: proposed && describe(proposed) });
   });
 
-  routes.use(
-    '/tiles',
-    tileRoutes(runs, (_, response) => Promise.resolve(ownMap(deskOf(response)))),
-  );
+  addTileRoutes(routes, '/tiles', runs, (_, response) => Promise.resolve(ownMap(deskOf(response))));
 
   routes.get('/history', async (_, response) => {
     response.json(await store.read((db) => historyOf(db, { review: deskOf(response).review.id })));

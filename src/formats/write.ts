@@ -6,7 +6,7 @@ import { zipSync } from 'fflate';
 import { InputError } from '../../base/errors.js';
 import { writeFiles } from '../../base/output.js';
 import { extensionOf, stemOf } from '../../base/source.js';
-import type { Table } from '../../base/table.js';
+import { type Column, integerColumn, type Table } from '../../base/table.js';
 import { quoted } from '../../base/words.js';
 import { withWktColumn } from '../../geo/formats/table-geometry.js';
 import { crsNamed, epsgCode, type Layer, WGS84 } from '../../geo/layer.js';
@@ -138,7 +138,14 @@ async function layerParts(given: Layer, path: string, options: WriteOptions): Pr
     const message = 'Its projection has no EPSG code, so the CSV file cannot state it.';
     options.warn?.({ file: path, message, remedy: 'Use --crs to choose one that has.' });
   }
-  const table = withWktColumn(layer);
+  // GIS programs do not take a file of one column for CSV.
+  const numbered = (): Column[] => [
+    integerColumn(
+      'row',
+      Array.from(layer.geometries.keys(), (row) => row + 1),
+    ),
+  ];
+  const table = withWktColumn(layer.columns.length > 0 ? layer : { ...layer, columns: numbered() });
   const parts = await tableParts(table, path, options);
   return parts.set('.csvt', (await import('./csv.js')).encodeCsvTypes(table.columns));
 }

@@ -89,7 +89,7 @@ function trips(run: Reported): Section {
               ? `${fixed(1 - balance, 2)} to ${fixed(1 + balance, 2)}`
               : null,
         ],
-      } as Record<string, Field<Purpose>>),
+      }),
       areas,
       observed.length > 0
         ? Sheet.of('Trips observed', observed, {
@@ -151,7 +151,7 @@ function lengths(run: Reported): Section {
               ? null
               : `${fixed(guidelines.coincidence.value, 2)} or more`,
         ],
-      } as Record<string, Field<(typeof observed)[number]>>),
+      }),
       markup`<div class="charts">${charted.map((own) => lengthChart(title(own.purpose), unitOf(own.measure), own.bins))}${plain.map((own) => lengthChart(title(own.purpose), unitOf('distance'), binsOf(own.lengths.distance, 1)))}</div>`,
       key([
         [MODEL, 'Model, as a share of trips for each unit of length'],
@@ -267,7 +267,7 @@ function timeOfDay(run: Reported): Section {
         'Vehicle trips': [(row) => row.vehicle_trips],
         'Share, %': [(row) => percent(row.vehicle_trips / vehicles.total), 1],
         [`Vehicle ${units}`]: [({ vmt }) => vmt / MILES_PER[units]],
-      } as Record<string, Field<(typeof periods)[number]>>),
+      }),
       Sheet.of(
         'Peak slices',
         periods.flatMap(({ slices = [], vehicle_trips: whole }) =>

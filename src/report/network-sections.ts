@@ -149,7 +149,7 @@ function counts(run: Reported): Section {
           () => within(run, 'screenline'),
         ),
         '%RMSE': [({ percent_rmse }) => percent_rmse, 1],
-      } as Record<string, Field<(typeof screenlines)[number]>>),
+      }),
     ],
   };
 }
@@ -192,7 +192,7 @@ function transit(run: Reported): Section {
             (row) => row,
             () => within(run, 'route_boardings'),
           ),
-        } as Record<string, Field<(typeof rows)[number]>>,
+        },
       ),
       rows.some(({ observed }) => observed !== undefined) ? '' : unobserved(run, 'boardings'),
     ],

@@ -14,7 +14,7 @@ export const fixed = (value: number | null, decimals = 0): string =>
 export const title = (name: string): string =>
   name === 'cbd' ? 'CBD' : name.charAt(0).toUpperCase() + name.slice(1).replaceAll('_', ' ');
 export const percent = (share: number | null | undefined): number | undefined =>
-  share == null ? undefined : 100 * share;
+  typeof share === 'number' ? 100 * share : undefined;
 
 export class Sheet {
   private readonly columns: {

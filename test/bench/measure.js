@@ -6,6 +6,7 @@ export const { values: flags } = parseArgs({
     'tap-b': { type: 'string' },
     threads: { type: 'string', default: '2' },
     only: { type: 'string' },
+    runs: { type: 'string' },
     quick: { type: 'boolean' },
   },
 });

@@ -100,7 +100,10 @@ describe('a project', () => {
       trips: { produced: expect.closeTo(14775.2, 6) },
       feedback: [],
     });
-    expect([run.stderr.includes('Assigning am'), readdirSync(runs)]).toEqual([true, ['base']]);
+    expect([run.stderr.includes('Assigning am'), readdirSync(runs)]).toEqual([
+      true,
+      ['.cache', 'base'],
+    ]);
   });
 
   test.skipIf(noGdal).each(['geojson', 'fgb', 'gpkg', 'shp', 'csv', 'xlsx'])(
@@ -184,6 +187,6 @@ test('the package exports just what it promises', () => {
     encoding: 'utf8',
   });
   expect(stdout.trim()).toBe(
-    'InputError allocateGrowth assign checkProject disaggregateHouseholds explainForecast findPath forecastProject processSurvey readLayer readMatrices readRunLayer readTable runProject skim synthesizePopulation transit weightSurvey writeLayer writeMatrices writeTable',
+    'InputError allocateGrowth assign calibrateProject checkProject compareProject disaggregateHouseholds estimate explainForecast findPath forecastProject odme processSurvey readLayer readMatrices readRunLayer readTable runProject skim synthesizePopulation transit weightSurvey writeLayer writeMatrices writeTable',
   );
 });

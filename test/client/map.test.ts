@@ -298,6 +298,7 @@ test('the transit view draws riders and boardings, profiles a route, and shades 
   await eventually(() => page.locator('.legend h2').innerText()).toBe(
     'Jobs in 45 min, walk and ride',
   );
+  await page.getByRole('button', { name: 'Downloads' }).click();
   expect(await page.getByLabel('Download transit_stops').getAttribute('href')).toContain(
     'transit_stops.gpkg',
   );

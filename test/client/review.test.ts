@@ -271,6 +271,7 @@ test("behind a proxy, the map and its downloads work with staff's link and not w
   await page.goto(round.server.staffUrl);
   await page.getByRole('link', { name: 'The map', exact: true }).click();
   await eventually(async () => Object.keys(await colours(page))).toEqual(['5', '42', '700']);
+  await page.getByRole('button', { name: 'Downloads' }).click();
   const [download] = await Promise.all([
     page.waitForEvent('download'),
     page.getByLabel('Download forecast').click(),

@@ -3,7 +3,7 @@ import { PbfReader } from 'pbf';
 import { expect, test } from 'vitest';
 import { contains, innerPoint, squareMetres } from '../../geo/measure.js';
 import { reproject } from '../../geo/projection.js';
-import { tileCutter } from '../../geo/tiles.js';
+import { tilesOf } from '../../geo/tiles.js';
 
 test.each([false, true])(
   'a projected 10 by 10 zone with a hole and a separate part has area 97 (reversed: %s)',
@@ -43,7 +43,7 @@ test('a 5 km freeway of 100 links is unbroken at zoom 8', () => {
     ],
   }));
   const { links } = new VectorTile(
-    new PbfReader(tileCutter({ rowCount: 100, columns: [], geometries }, 'links')(8, 128, 127)),
+    new PbfReader(tilesOf({ rowCount: 100, columns: [], geometries }, 'links').cut(8, 128, 127)),
   ).layers;
   const pieces = Array.from({ length: links.length }, (_, i) => links.feature(i).loadGeometry()[0]);
   expect(pieces).toHaveLength(100);

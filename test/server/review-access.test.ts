@@ -58,6 +58,11 @@ const RESULTS = [
     '/base',
     '/base/report.html',
     '/base/report.xlsx',
+    '/base/all.gpkg',
+    '/base/skims.omx',
+    '/base/path?from=0.005,0&to=0.025,0',
+    '/base/layers/zones/features/0/isochrones',
+    '/base/layers/links/features/6/users',
     '/base/layers/zones.csv',
     '/base/layers/zones/columns/jobs',
     '/base/layers/zones/features/0',
@@ -65,8 +70,17 @@ const RESULTS = [
     '/forecast/layers/forecast/features/0/explanation',
   ].map((path) => `/api/runs${path}`),
   ...['/tiles/base/links.json', `/tiles/forecast/forecast/${TILE}`],
+  ...['/tiles/base/links/values/all.json', `/tiles/base/links/values/all/${TILE}`],
 ].map((path) => ['GET', path]);
+const SCENARIOS = [
+  ['GET', ''],
+  ['POST', '', { name: 'toll', parent: 'base', change_links: [{ link: '5', set: { toll: 3 } }] }],
+  ['POST', '/toll/run'],
+  ['DELETE', '/toll/run'],
+].map(([method, path, body]) => [method, `/api/scenarios${path}`, body]);
+const DESCRIPTION = ['GET', '/api/openapi.json'];
 const ME = ['GET', '/api/review/me'];
+const EVERY = [ME, DESCRIPTION, ...OWN, ...STAFF_ONLY, ...RESULTS, ...SCENARIOS];
 
 const routesOf = (router) =>
   router.stack.flatMap(({ route, handle }) => route ?? (handle.stack ? routesOf(handle) : []));
@@ -132,7 +146,7 @@ describe('a server that others can reach', () => {
       ];
       await expectRefused(
         kind === 'made up' ? 'x'.repeat(43) : tokens[kind],
-        [ME, ...OWN, ...STAFF_ONLY, ...RESULTS, ...unknown],
+        [ME, ...OWN, ...STAFF_ONLY, ...RESULTS, ...SCENARIOS, ...unknown],
         401,
       );
     },
@@ -143,7 +157,11 @@ describe('a server that others can reach', () => {
       'GET',
       `/api/review/jurisdictions/${id}`,
     ]);
-    await expectRefused(tokens.other, [...OWN, ...STAFF_ONLY, ...RESULTS, ...spelt], 403);
+    await expectRefused(
+      tokens.other,
+      [...OWN, ...STAFF_ONLY, ...RESULTS, ...SCENARIOS, ...spelt],
+      403,
+    );
   });
 
   test("nor does it through its own review's routes", async () => {
@@ -216,14 +234,31 @@ describe('a server that others can reach', () => {
 
   test('those requests work for staff, and reach every route that there is', async () => {
     reached.clear();
-    for (const [method, path, body] of [ME, ...OWN, ...STAFF_ONLY, ...RESULTS])
+    for (const [method, path, body] of EVERY)
       expect([path, (await as(tokens.staff)(method, path, body)).status]).toEqual([
         path,
-        path.endsWith('sign-off') ? 409 : 200,
+        path.endsWith('sign-off') ? 409 : method === 'POST' && path.endsWith('/run') ? 202 : 200,
       ]);
     const all = routesOf(app.router);
     expect(all.length).toBeGreaterThan(40);
     expect(all.filter((route) => !reached.has(route)).map(({ path }) => path)).toEqual([]);
+  });
+
+  test('the OpenAPI description has those requests, and no others', async () => {
+    const described = Object.entries((await as()(...DESCRIPTION)).json.paths).flatMap(
+      ([path, methods]) =>
+        Object.keys(methods).map(
+          (method) =>
+            new RegExp(
+              `^${method.toUpperCase()} ${path.replaceAll('.', '\\.').replace(/\{\w+\}/g, '[^/]+')}$`,
+            ),
+        ),
+    );
+    const made = EVERY.map(([method, path]) => `${method} ${path.split('?')[0]}`);
+    expect([
+      made.filter((request) => !described.some((route) => route.test(request))),
+      described.filter((route) => !made.some((request) => route.test(request))),
+    ]).toEqual([[], []]);
   });
 });
 

@@ -1,17 +1,18 @@
 import { execFile } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { VectorTile } from '@mapbox/vector-tile';
 import { PbfReader } from 'pbf';
 import { PMTiles } from 'pmtiles';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { realColumn, tableOf } from '../../base/table.js';
 import { encodePmtiles } from '../../geo/formats/pmtiles.js';
 import { withDataset } from '../../geo/gdal.js';
 import { tileAt, tilesOf } from '../../geo/tiles.js';
 import { publish } from '../../server/publish.js';
 import { serve } from '../../server/server.js';
+import { writeDemo } from '../../src/demo/demo.js';
 import { runProject } from '../../src/index.js';
 import { folderWith, noGdal, refusal } from '../support/files.js';
 import { results } from '../support/projects.js';
@@ -26,10 +27,6 @@ beforeAll(async () => {
   folder = withScenarios(
     {
       banned: { network: { turns: { file: 'turns.csv' } } },
-      slow: {
-        parameters: { assignment: { gap: 1e-13, method: 'frank-wolfe', max_iterations: 1e8 } },
-        network: { links: { columns: { alpha: 9 } } },
-      },
     },
     {
       files: { 'turns.csv': 'from,via,to,penalty\n11,12,13,banned' },
@@ -144,19 +141,29 @@ describe('a sketch', () => {
   });
 
   test('that runs holds up no request, and can be cancelled', async () => {
-    await staff('POST', '/api/scenarios/slow/run');
+    const demo = folderWith();
+    await writeDemo(demo, { zones: 20 });
+    // Frank-Wolfe would take days to reach this gap.
+    writeFileSync(
+      join(demo, 'scenarios/slow.yaml'),
+      'parameters: { feedback: { loops: 1 }, assignment: { gap: 1e-13, method: frank-wolfe, max_iterations: 1000000000 } }',
+    );
+    const own = await serve(demo, { port: 0, runs: join(folder, 'runs') });
+    onTestFinished(() => own.close());
+    const call = caller(own.url, tokenIn(own.staffUrl));
+    await call('POST', '/api/scenarios/slow/run');
     await expect
-      .poll(async () => (await staff('GET', '/api/scenarios')).json.run.detail, {
+      .poll(async () => (await call('GET', '/api/scenarios')).json.run.detail, {
         timeout: 60_000,
         interval: 300,
       })
       .toMatch(/iteration \d{3}/);
     expect([
-      (await anyone('GET', '/tiles/base/links/10/512/511.pbf')).status,
-      (await staff('POST', '/api/scenarios/base/run')).status,
+      (await call('GET', '/tiles/base/links/10/512/511.pbf')).status,
+      (await call('POST', '/api/scenarios/base/run')).status,
     ]).toEqual([200, 409]);
     expect([
-      (await staff('DELETE', '/api/scenarios/slow/run')).json.state,
+      (await call('DELETE', '/api/scenarios/slow/run')).json.state,
       existsSync(join(folder, 'runs/slow')),
     ]).toEqual(['cancelled', false]);
   });

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import h5wasm from 'h5wasm/node';
 import { stringify } from 'yaml';
 import { valley } from './valley.js';
 
@@ -22,6 +23,17 @@ export const project = (edits) => ({ projects: { plan: edits } });
 export const manifestOf = (folder, run = 'base') =>
   JSON.parse(readFileSync(join(folder, 'runs', run, 'manifest.json'), 'utf8'));
 
+await h5wasm.ready;
+
+/** HDF5 stamps each matrix with the time, so an OMX file counts as its names and cells. */
+function contentOf(path) {
+  if (!path.endsWith('.omx')) return readFileSync(path);
+  const file = new h5wasm.File(path, 'r');
+  const parts = file.paths().flatMap((name) => [name, file.get(name).value?.buffer ?? '']);
+  file.close();
+  return Buffer.concat(parts.map((part) => Buffer.from(part)));
+}
+
 /** By file: a digest. The manifest and the workbook carry the time, so they are left out. */
 export const filesOf = (run) =>
   Object.fromEntries(
@@ -30,7 +42,7 @@ export const filesOf = (run) =>
       .map((name) => [
         name,
         createHash('sha1')
-          .update(readFileSync(join(run, name)))
+          .update(contentOf(join(run, name)))
           .digest('hex'),
       ]),
   );

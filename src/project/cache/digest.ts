@@ -7,7 +7,7 @@ export function digest(...parts: unknown[]): string {
   const add = (value: unknown): void => {
     if (typeof value === 'function') throw new TypeError('A function has no content to judge.');
     if (typeof value !== 'object' || value === null) {
-      text += `${typeof value === 'string' ? JSON.stringify(value) : String(value as number)},`;
+      text += `${typeof value === 'string' ? JSON.stringify(value) : String(value)},`;
     } else if (ArrayBuffer.isView(value)) {
       hash
         .update(`${text}${value.constructor.name}${value.byteLength}`)

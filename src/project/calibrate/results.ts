@@ -46,7 +46,9 @@ export function calibrationLines({
         ? formatNumber(value)
         : value.toFixed(2);
   const fit = (own?: CountFit): string =>
-    own?.percent_rmse == null ? '' : `${own.percent_rmse.toFixed(1)} (${own.ratio!.toFixed(3)})`;
+    typeof own?.percent_rmse !== 'number'
+      ? ''
+      : `${own.percent_rmse.toFixed(1)} (${own.ratio!.toFixed(3)})`;
   const tables = [
     [
       ['Target', 'Observed', 'Before', 'After', ''],

@@ -22,20 +22,19 @@ export interface Difference {
   noise: number;
 }
 
-const TOTALS = [
-  'vmt',
-  'vkt',
-  'vht',
-  'delay',
-  'population',
-  'households',
-  'jobs',
-  'person_trips',
-  'vehicle_trips',
-  'boardings',
-] as const;
+type Total =
+  | 'vmt'
+  | 'vkt'
+  | 'vht'
+  | 'delay'
+  | 'population'
+  | 'households'
+  | 'jobs'
+  | 'person_trips'
+  | 'vehicle_trips'
+  | 'boardings';
 
-export interface ComparisonSummary extends Record<(typeof TOTALS)[number], Difference> {
+export interface ComparisonSummary extends Record<Total, Difference> {
   a: string;
   b: string;
   units: 'miles' | 'km';

@@ -2,7 +2,7 @@ import type { Geometry } from 'geojson';
 import { textsOf } from '../../../base/columns.js';
 import { InputError, type Place, type Warn } from '../../../base/errors.js';
 import { type Column, findColumn, placeOf, type Table } from '../../../base/table.js';
-import { listed, nameKey, nearestName, quoted, suggestion } from '../../../base/words.js';
+import { listed, nameKey, quoted, suggestion } from '../../../base/words.js';
 import type { Scope } from '../../core/expression/scope.js';
 import { codeKey, IdIndex, isTotal } from '../../core/ids.js';
 import type { TableSettings } from '../settings/model-schema.js';
@@ -10,6 +10,7 @@ import type { Path } from '../settings/settings.js';
 import type { TableContext } from './context.js';
 import { Formula } from './formula.js';
 import { loadTable } from './tables.js';
+import { lookalikeColumns } from './unused-columns.js';
 
 export type Side = 'ab' | 'ba';
 
@@ -227,6 +228,7 @@ export async function openMapping(
   path: Path,
   spec: TableSettings,
   usual: string[] = [],
+  unused = lookalikeColumns,
 ): Promise<{ mapping: Mapping; geometries?: (Geometry | null)[]; crs?: string }> {
   const { scope, geometries, crs } = await loadTable(context, path, spec);
   const present = usual.filter((field) => findColumn(scope.tables[0].table, field));
@@ -234,24 +236,7 @@ export async function openMapping(
     ...Object.fromEntries(present.map((field) => [field, field])),
     ...spec.columns,
   };
-  // An optional field whose column has a longer name, or a misspelt one, would pass unseen.
-  const mentioned = nameKey(JSON.stringify([spec, Object.keys(columns)]));
-  for (const { name } of scope.tables[0].table.columns.filter(
-    (column) => !mentioned.includes(nameKey(column.name)),
-  )) {
-    const lacking = usual.filter((field) => field.length > 4 && !(field in columns));
-    const field =
-      lacking.find((own) =>
-        nameKey(name)
-          .split(/[\s_]+/)
-          .includes(own),
-      ) ?? nearestName(name, lacking);
-    if (field)
-      context.problems.warn({
-        file: scope.tables[0].table.origin?.file,
-        message: `The column ${quoted(name)} was not used.`,
-        remedy: `If it is the ${field}, map it under \`columns\`.`,
-      });
-  }
+  for (const warning of unused(scope.tables[0].table, { ...spec, columns }, usual))
+    context.problems.warn(warning);
   return { mapping: new Mapping(context, path, { ...spec, columns }, scope), geometries, crs };
 }

@@ -31,7 +31,7 @@ export async function loadOverridden(
     );
   if (instead ?? !model.overrides)
     return { parameters: await load([...settings.layers, ...(instead ? [instead] : [])]) };
-  const file = files.resolve(settings, ['overrides'], model.overrides!);
+  const file = files.resolve(settings, ['overrides'], model.overrides);
   const layer = readYamlLayer(file, files.bytes(file));
   const { calibrated, parameters: changes } = new Settings([layer]).parse(overridesSchema);
   if (calibrated && calibrated.preset !== model.preset)

@@ -55,7 +55,7 @@ export function loadTraffic(context: LoadContext, links: RoadLink[]): Promise<Tr
     return [
       ...grouped(
         mapping.rows,
-        mapping.rows.map((row) => JSON.stringify([areas![row], roads?.[row], vehicles?.[row]])),
+        mapping.rows.map((row) => JSON.stringify([areas[row], roads?.[row], vehicles?.[row]])),
       ).values(),
     ].map((rows) => {
       const [[first], total] = [
@@ -63,7 +63,7 @@ export function loadTraffic(context: LoadContext, links: RoadLink[]): Promise<Tr
         (values?: Float64Array): number => sum(rows.map((row) => values?.[row] ?? NaN)),
       ];
       return {
-        area: areas![first] ?? undefined,
+        area: areas[first] ?? undefined,
         facility: roads?.[first] ?? undefined,
         vehicle: vehicles?.[first] ?? undefined,
         facilities: groups.facility.get(roads?.[first] ?? ''),

@@ -1,5 +1,5 @@
 /** What a run and a forecast share: timed steps, warnings told as they arise, and a folder written whole. */
-import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { InputError, messageOf, type Problem, Problems, type Warn } from '../../../base/errors.js';
 import { type Claim, claim } from '../../../base/lock.js';
@@ -82,9 +82,9 @@ export class Job {
   /** Runs `action` as the only writer of `target`. */
   async holding<T>(target: string, kind: Manifest['kind'], action: () => Promise<T>): Promise<T> {
     requireReplaceable(target, kind);
-    let own;
+    let own, made;
     try {
-      mkdirSync(dirname(target), { recursive: true });
+      made = mkdirSync(dirname(target), { recursive: true });
       own = await claim(target, 500, SILENT_MS);
     } catch (error) {
       throw new InputError({
@@ -106,6 +106,7 @@ export class Job {
     } finally {
       own.release();
       this.cache.trim();
+      if (made && readdirSync(dirname(target)).length === 0) rmdirSync(dirname(target));
     }
   }
 

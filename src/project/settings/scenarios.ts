@@ -42,7 +42,7 @@ export function readSettings(
     [] as SettingsLayer[],
     [] as string[],
   ];
-  if (model.tree.parent != null)
+  if ((model.tree.parent ?? null) !== null)
     throw new InputError({
       ...model.locate(['parent']),
       message: 'Only a scenario has a `parent`.',

@@ -3,13 +3,14 @@ import type { Position } from 'geojson';
 import { InputError } from '../../../base/errors.js';
 import { stemOf } from '../../../base/source.js';
 import { textColumn } from '../../../base/table.js';
-import { listed, nameKey, quoted } from '../../../base/words.js';
+import { quoted } from '../../../base/words.js';
 import { metresBetween } from '../../../geo/measure.js';
 import { grouped, idKey } from '../../core/ids.js';
 import type { CodedLine } from '../../transit/coded-lines.js';
 import type { Stop } from '../../transit/service.js';
 import { strangeWords } from '../load/formula.js';
-import { type Mapping, openMapping, YES_OR_NO } from '../load/mapping.js';
+import { openMapping, YES_OR_NO } from '../load/mapping.js';
+import { anyUnusedColumns } from '../load/unused-columns.js';
 import type { Path } from '../settings/settings.js';
 import type { TransitSpec } from '../settings/transit-schema.js';
 import { laidSource } from './laid.js';
@@ -29,29 +30,7 @@ const FIELDS = [
   'two_way',
 ];
 
-/** Columns that say where a row is, or that a GIS adds. */
-const HOUSEKEEPING =
-  /^(lon|long|longitude|lng|lat|latitude|x|y|wkt|geom|geometry|id|fid|objectid)$/;
 const SAME_END_METRES = 200;
-
-/** Most columns are optional, so a misspelt one would pass unseen. */
-function warnUnused({ problems }: TransitContext, { table }: Mapping, spec: object): void {
-  const mentioned = nameKey(JSON.stringify(spec));
-  const unused = table.columns
-    .map(({ name }) => name)
-    .filter(
-      (name) =>
-        !FIELDS.includes(nameKey(name)) &&
-        !HOUSEKEEPING.test(nameKey(name)) &&
-        !new RegExp(`(?<![\\w])${nameKey(name).replace(/\W/g, '.')}(?!\\w)`).test(mentioned),
-    );
-  if (unused.length > 0)
-    problems.warn({
-      file: table.origin?.file,
-      message: `These columns were not used: ${listed(unused)}.`,
-      remedy: `Those that are: ${listed(FIELDS)}. Others can be mapped to them under \`columns\`.`,
-    });
-}
 
 export async function loadLineTable(
   context: TransitContext,
@@ -60,7 +39,7 @@ export async function loadLineTable(
 ): Promise<Source> {
   const { problems, settings, periods, pointOf } = context;
   const modes = context.parameters.values.transit_modes;
-  const { mapping, geometries } = await openMapping(context, path, given, FIELDS);
+  const { mapping, geometries } = await openMapping(context, path, given, FIELDS, anyUnusedColumns);
   const lacking = ['line', 'headway', ...(geometries ? [] : ['node'])].find(
     (field) => !mapping.has(field),
   );
@@ -70,7 +49,6 @@ export async function loadLineTable(
       message: `There is no column ${lacking === 'node' ? 'of coordinates, and no "node"' : quoted(lacking)}.`,
       remedy: 'Give a row for each stop, with line, headway, and lon and lat or a node.',
     });
-  warnUnused(context, mapping, given);
   const faults = problems.errors.length;
   strangeWords(settings, [...path, 'columns'], given.columns, {
     period: [...periods.keys()],

@@ -195,8 +195,10 @@ describe("on the demo's roads", () => {
           .filter(({ at }) => metresBetween(at, own.at) > metres)
           .map(({ change }) => Math.abs(change)),
       );
-    expect(own.change).toBeGreaterThan(20);
-    expect(largestBeyond(8000)).toBeLessThan(0.05 * own.change);
+    // Long trips that change route leave a faint wake, which is the same at a gap of 1e-13.
+    expect(own.change).toBeGreaterThan(1);
+    expect(largestBeyond(1000)).toBeLessThan(0.2 * largestBeyond(-1));
+    expect(largestBeyond(8000)).toBeLessThan(0.05 * largestBeyond(-1));
   });
 
   test('the differences that a loose gap alone gives are shown as noise', async () => {

@@ -72,7 +72,7 @@ describe('exports', () => {
 
   test('keep their years in a Shapefile', async () => {
     const [zone] = rowsOf(await readTable(exported('forecast', 'f.shp').file)).slice(-1);
-    expect([zone.popula2020, zone.popula2030, zone.househ2020, zone.hous2_2020]).toEqual(
+    expect([zone.pop_2020, zone.pop_2030, zone.hh_2020, zone.hhsz_2020]).toEqual(
       near([3000, 4000, 1200.5, 3000 / 1200.5]),
     );
   });

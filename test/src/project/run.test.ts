@@ -61,6 +61,7 @@ describe('one purpose, worked by hand', () => {
     await runProject(folder);
     const run = join(folder, 'runs/base');
     expect(readdirSync(run).sort()).toEqual([
+      'arcs.fgb',
       'desire_lines.fgb',
       'links.fgb',
       'manifest.json',
@@ -219,7 +220,7 @@ test('a failed run leaves the last one whole', async () => {
   expect([
     readdirSync(join(folder, 'runs')),
     readFileSync(join(folder, 'runs/base/links.fgb')),
-  ]).toEqual([['base'], before]);
+  ]).toEqual([['.cache', 'base'], before]);
 });
 
 test('a run never replaces a folder of other files', async () => {
