@@ -244,6 +244,30 @@ test("growth follows the model's own times, on each period's network", async () 
   }
 });
 
+test('growth follows projects from their opening, if it is asked to', async () => {
+  const ledger = async (edit) => {
+    const folder = growingVillage(edit, {
+      'slow.csv': VILLAGE['links.csv'].replace('0.7,2,21', '0.7,2,3'),
+      'scenarios/slow.yaml': 'network: { links: { file: slow.csv } }',
+    });
+    const rows = await (await forecastOf(folder)).rows('allocation');
+    return rows.map(({ allocated }) => allocated.toFixed(6));
+  };
+  const withProject = (follows_projects) => (model) => {
+    model.projects = { slow: { opens: 2025, change_links: { link: 5, set: { speed: 3 } } } };
+    Object.assign(model.land_use, { follows_projects });
+  };
+  const [plain, slowed] = [
+    await ledger(),
+    await ledger((model) => (model.land_use.networks = { 2025: 'slow' })),
+  ];
+  expect(slowed).not.toEqual(plain);
+  expect([await ledger(withProject(false)), await ledger(withProject(true))]).toEqual([
+    plain,
+    slowed,
+  ]);
+});
+
 describe('doubtful input', () => {
   const history = (early, late) => ({
     'history.csv': `town,year,people,jobs\nUpton,2000,${early},1\nUpton,2010,${late},1\nLowby,2000,800,1\nLowby,2010,800,1\n`,
