@@ -4,21 +4,24 @@ import { byZoom, INK } from './expressions.js';
 
 const FLOW = '#b23a48';
 
-export function flowLayers(): LayerSpecification[] {
+export function flowLines(): LayerSpecification {
+  return {
+    id: 'flows',
+    type: 'line',
+    source: 'flows',
+    filter: ['has', 'width'],
+    layout: { 'line-cap': 'round' },
+    paint: {
+      'line-color': FLOW,
+      'line-opacity': 0.6,
+      'line-width': byZoom((scale) => ['*', ['get', 'width'], scale]),
+    },
+  };
+}
+
+export function districtLayers(): LayerSpecification[] {
   const points = { source: 'flows', filter: ['has', 'radius'] as ['has', string] };
   return [
-    {
-      id: 'flows',
-      type: 'line',
-      source: 'flows',
-      filter: ['has', 'width'],
-      layout: { 'line-cap': 'round' },
-      paint: {
-        'line-color': FLOW,
-        'line-opacity': 0.6,
-        'line-width': byZoom((scale) => ['*', ['get', 'width'], scale]),
-      },
-    },
     {
       id: 'districts',
       type: 'circle',

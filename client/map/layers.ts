@@ -8,7 +8,7 @@ import type {
 import type { LayerInfo, RunInfo } from '../api.js';
 import { archiveAt } from '../published.js';
 import { byZoom, INK, isSelected, state } from './expressions.js';
-import { flowLayers } from './flow-layers.js';
+import { districtLayers, flowLines } from './flow-layers.js';
 import { TRANSIT_SOURCES, transitLayers } from './transit-layers.js';
 
 /** What a map is drawn from: a run, or one jurisdiction's part of a frozen forecast. */
@@ -162,6 +162,18 @@ function zoneLayers(run: MapSource): LayerSpecification[] {
       },
     },
   ];
+}
+
+function selectedZone(id: string, colour: string, wider: number): LayerSpecification {
+  const width: Expression = ['case', ['to-boolean', state('colour')], 2.5 + wider, 1.5];
+  return {
+    id,
+    type: 'line',
+    source: 'zones',
+    'source-layer': 'zones',
+    layout: { 'line-join': 'round' },
+    paint: { 'line-color': colour, 'line-width': ['case', isSelected, width, 0] },
+  };
 }
 
 const HIDDEN = { visibility: 'none' } as const;
@@ -344,27 +356,16 @@ export function mapStyle(run: MapSource): StyleSpecification {
       ...(run.layers.developable ? [parcelLayer()] : []),
       ...(run.layers.water ? waterLayers : []),
       ...linkLayers(run),
-      {
-        id: 'selected-zone',
-        type: 'line',
-        source: 'zones',
-        'source-layer': 'zones',
-        paint: {
-          'line-color': INK,
-          'line-width': [
-            'case',
-            isSelected,
-            ['case', ['to-boolean', state('colour')], 2.5, 1.5],
-            0,
-          ],
-        },
-      },
+      // The white edge shows it on dark shades.
+      selectedZone('selected-zone-edge', '#ffffff', 3),
+      selectedZone('selected-zone', INK, 0),
       ...(run.layers.transit_segments
         ? transitLayers(run.drive_on === 'left' ? -1 : 1, Boolean(run.layers.transit_lots))
         : []),
       ...sketchLayers(),
+      flowLines(),
       ...labelLayers(run),
-      ...flowLayers(),
+      ...districtLayers(),
       ...(run.layers.jurisdictions ? jurisdictionLayers() : []),
     ],
   };

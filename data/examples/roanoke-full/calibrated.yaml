@@ -1,126 +1,126 @@
 # Written by `desireline calibrate`, which replaces it. The figures are from whole runs before and after.
 #
 # Target                     Observed  Before  After
-# home_work: drive_alone     87.46%    78.36%  87.47%  met
+# home_work: drive_alone     87.46%    78.36%  87.46%  met
 # home_work: shared_ride     8.42%     9.82%   8.42%   met
-# home_work: transit         2.67%     3.26%   2.67%   met
+# home_work: transit         2.67%     3.26%   2.68%   met
 # home_work: non_motorised   1.44%     8.56%   1.44%   met
 # home_other: drive_alone    44.05%    45.06%  44.05%  met
 # home_other: shared_ride    45.52%    40.65%  45.52%  met
 # home_other: transit        0.54%     0.06%   0.54%   met
 # home_other: non_motorised  9.89%     14.24%  9.89%   met
-# home_work: mean distance   6.80      4.57    6.80    met
+# home_work: mean distance   6.80      4.57    6.81    met
 # home_work: 0 to 1 miles    3.90%     8.90%   3.91%   met
 # home_other: mean distance  4.59      3.30    4.59    met
-# home_other: 0 to 1 miles   19.61%    22.03%  19.62%  met
+# home_other: 0 to 1 miles   19.61%    22.03%  19.63%  met
 # home_shop: mean distance   4.07      3.38    4.07    met
-# home_shop: 0 to 1 miles    13.96%    18.69%  13.95%  met
+# home_shop: 0 to 1 miles    13.96%    18.69%  13.96%  met
 #
 # %RMSE (model ÷ count)  Stations  Before        After         Benchmark
-# fitted                 131       35.8 (0.868)  23.1 (1.001)  30.1 (1.028)
-# held out               131       39.6 (0.870)  31.8 (1.002)  40.4 (1.013)
-# all                    262       37.7 (0.869)  27.7 (1.001)  35.6 (1.020)
+# fitted                 131       35.8 (0.868)  23.5 (1.000)  30.1 (1.028)
+# held out               131       39.6 (0.870)  32.3 (1.000)  40.4 (1.013)
+# all                    262       37.7 (0.869)  28.2 (1.000)  35.6 (1.020)
 
 parameters:
   purposes:
     home_work:
-      factor: 1.0489 # was 1
+      factor: 1.0512 # was 1
     home_other:
-      factor: 1.0489 # was 1
+      factor: 1.0512 # was 1
     non_home:
-      factor: 1.0489 # was 1
+      factor: 1.0512 # was 1
     home_shop:
-      factor: 1.0489 # was 1
+      factor: 1.0512 # was 1
     home_university:
-      factor: 1.0489 # was 1
+      factor: 1.0512 # was 1
     home_school:
-      factor: 1.0489 # was 1
+      factor: 1.0512 # was 1
     four_tyre:
-      factor: 1.0708 # was 1
+      factor: 1.0088 # was 1
     single_unit:
-      factor: 1.0708 # was 1
+      factor: 1.0088 # was 1
     combination:
-      factor: 1.0708 # was 1
+      factor: 1.0088 # was 1
   facilities:
     freeway:
-      speed_factor: 1.0603 # was 1
-      practical_capacity: 0.69343 # was 1
+      speed_factor: 1.0356 # was 1
+      practical_capacity: 0.72657 # was 1
     expressway:
-      speed_factor: 0.98396 # was 1
-      practical_capacity: 0.69343 # was 1
+      speed_factor: 0.96348 # was 1
+      practical_capacity: 0.72657 # was 1
     major_arterial:
-      speed_factor: 0.94751 # was 1
-      practical_capacity: 0.69343 # was 1
+      speed_factor: 0.94716 # was 1
+      practical_capacity: 0.72657 # was 1
     ramp:
-      speed_factor: 0.97548 # was 1
-      practical_capacity: 0.69343 # was 1
+      speed_factor: 0.98564 # was 1
+      practical_capacity: 0.72657 # was 1
     minor_arterial:
-      speed_factor: 1.0294 # was 1
-      practical_capacity: 0.69343 # was 1
+      speed_factor: 1.0312 # was 1
+      practical_capacity: 0.72657 # was 1
     collector:
-      speed_factor: 0.93601 # was 1
-      practical_capacity: 0.69343 # was 1
+      speed_factor: 0.955 # was 1
+      practical_capacity: 0.72657 # was 1
     local:
-      speed_factor: 1.0456 # was 1
-      practical_capacity: 0.69343 # was 1
+      speed_factor: 0.99832 # was 1
+      practical_capacity: 0.72657 # was 1
     connector:
-      speed_factor: 1.0099 # was 1
+      speed_factor: 1.0344 # was 1
   classes:
     drive_alone:
-      cost_per_mile: 0.091471 # was 0.15
+      cost_per_mile: 0.093908 # was 0.15
     shared_2:
-      cost_per_mile: 0.091471 # was 0.15
+      cost_per_mile: 0.093908 # was 0.15
     shared_3:
-      cost_per_mile: 0.091471 # was 0.15
+      cost_per_mile: 0.093908 # was 0.15
     light_truck:
-      cost_per_mile: 0.091471 # was 0.15
+      cost_per_mile: 0.093908 # was 0.15
     medium_truck:
-      cost_per_mile: 0.27441 # was 0.45
+      cost_per_mile: 0.28172 # was 0.45
     heavy_truck:
-      cost_per_mile: 0.27441 # was 0.45
+      cost_per_mile: 0.28172 # was 0.45
   mode_constants:
     work:
       shared_2:
-        low_income: -2.2378 # was -1.9
-        medium_income: -3.2178 # was -2.88
-        high_income: -3.2678 # was -2.93
+        low_income: -2.238 # was -1.9
+        medium_income: -3.218 # was -2.88
+        high_income: -3.268 # was -2.93
       shared_3:
-        low_income: -2.4378 # was -2.1
-        medium_income: -5.8258 # was -5.488
-        high_income: -3.7928 # was -3.455
+        low_income: -2.438 # was -2.1
+        medium_income: -5.826 # was -5.488
+        high_income: -3.793 # was -3.455
       vanpool:
-        low_income: -3.0778 # was -2.74
-        medium_income: -4.2178 # was -3.88
-        high_income: -4.2178 # was -3.88
+        low_income: -3.078 # was -2.74
+        medium_income: -4.218 # was -3.88
+        high_income: -4.218 # was -3.88
       vanpool_lot:
-        low_income: -3.0878 # was -2.75
-        medium_income: -3.9178 # was -3.58
-        high_income: -3.9178 # was -3.58
+        low_income: -3.088 # was -2.75
+        medium_income: -3.918 # was -3.58
+        high_income: -3.918 # was -3.58
       transit_walk:
-        low_income: -1.5408 # was -1.29
-        medium_income: -3.4808 # was -3.23
-        high_income: -3.7808 # was -3.53
+        low_income: -1.5374 # was -1.29
+        medium_income: -3.4774 # was -3.23
+        high_income: -3.7774 # was -3.53
       transit_drive:
-        low_income: -5.4588 # was -5.208
-        medium_income: -4.9868 # was -4.736
-        high_income: -5.6258 # was -5.375
+        low_income: -5.4554 # was -5.208
+        medium_income: -4.9834 # was -4.736
+        high_income: -5.6224 # was -5.375
       walk:
-        low_income: 0.50206 # was 1.98
-        medium_income: -0.047937 # was 1.43
-        high_income: -1.7459 # was -0.268
+        low_income: 0.50619 # was 1.98
+        medium_income: -0.043811 # was 1.43
+        high_income: -1.7418 # was -0.268
       bike:
-        low_income: -3.1479 # was -1.67
-        medium_income: -2.8679 # was -1.39
-        high_income: -3.3329 # was -1.855
+        low_income: -3.1438 # was -1.67
+        medium_income: -2.8638 # was -1.39
+        high_income: -3.3288 # was -1.855
     other:
       shared_2:
-        low_income: -0.62751 # was -0.74
-        medium_income: -0.32751 # was -0.44
-        high_income: -0.37751 # was -0.49
+        low_income: -0.62753 # was -0.74
+        medium_income: -0.32753 # was -0.44
+        high_income: -0.37753 # was -0.49
       shared_3:
-        low_income: -0.70251 # was -0.815
-        medium_income: -0.62751 # was -0.74
-        high_income: -0.77251 # was -0.885
+        low_income: -0.70253 # was -0.815
+        medium_income: -0.62753 # was -0.74
+        high_income: -0.77253 # was -0.885
       vanpool:
         low_income: -5.4945 # was -5.607
         medium_income: -4.7525 # was -4.865
@@ -138,41 +138,41 @@ parameters:
         medium_income: -4.0583 # was -6.44
         high_income: -7.6083 # was -9.99
       walk:
-        low_income: 3.0465 # was 3.26
-        medium_income: 2.8965 # was 3.11
-        high_income: 2.0965 # was 2.31
+        low_income: 3.0467 # was 3.26
+        medium_income: 2.8967 # was 3.11
+        high_income: 2.0967 # was 2.31
       bike:
-        low_income: -1.3035 # was -1.09
-        medium_income: -1.7035 # was -1.49
-        high_income: -1.7965 # was -1.583
+        low_income: -1.3033 # was -1.09
+        medium_income: -1.7033 # was -1.49
+        high_income: -1.7963 # was -1.583
   destination_coefficients:
     work:
       distance:
-        low_income: -0.080995 # was -0.3074
-        medium_income: -0.066695 # was -0.2931
-        high_income: -0.066695 # was -0.2931
+        low_income: -0.080271 # was -0.3074
+        medium_income: -0.065971 # was -0.2931
+        high_income: -0.065971 # was -0.2931
       same_zone:
-        low_income: 1.5351 # was 1.237
-        medium_income: 1.3159 # was 1.0178
-        high_income: 1.3159 # was 1.0178
+        low_income: 1.5479 # was 1.237
+        medium_income: 1.3287 # was 1.0178
+        high_income: 1.3287 # was 1.0178
     other:
       distance:
-        low_income: -0.38412 # was -0.5506
-        medium_income: -0.42332 # was -0.5898
-        high_income: -0.42332 # was -0.5898
+        low_income: -0.38363 # was -0.5506
+        medium_income: -0.42283 # was -0.5898
+        high_income: -0.42283 # was -0.5898
       same_zone:
-        low_income: 1.9036 # was 1.2882
-        medium_income: 1.9007 # was 1.2853
-        high_income: 1.833 # was 1.2176
+        low_income: 1.9086 # was 1.2882
+        medium_income: 1.9057 # was 1.2853
+        high_income: 1.838 # was 1.2176
     shop:
       distance:
-        low_income: -0.79532 # was -0.8866
-        medium_income: -0.77232 # was -0.8636
-        high_income: -0.87562 # was -0.9669
+        low_income: -0.79555 # was -0.8866
+        medium_income: -0.77255 # was -0.8636
+        high_income: -0.87585 # was -0.9669
       same_zone:
-        low_income: 0.57207 # was 0.8087
-        medium_income: 0.49037 # was 0.727
-        high_income: 0.39637 # was 0.633
+        low_income: 0.57561 # was 0.8087
+        medium_income: 0.49391 # was 0.727
+        high_income: 0.39991 # was 0.633
 calibrated:
   preset: trpc
   started_from: sha-3dc1f04809b68023
