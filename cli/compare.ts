@@ -61,7 +61,9 @@ function describeComparison(summary: ComparisonSummary): string[] {
             ]),
           ),
         ]
-      : []),
+      : summary.warnings.some(({ message }) => message.startsWith('User benefits'))
+        ? []
+        : ['There are no user benefits, since they need destination choice on logsums.']),
   ];
 }
 

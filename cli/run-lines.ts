@@ -52,6 +52,7 @@ export function describeRun(summary: RunSummary): string[] {
     ([mode, own]) => `${mode} ${percent(own / trips.produced)}`,
   );
   const lines = {
+    Projects: summary.projects?.join(', ') ?? false,
     'Person trips': `${formatNumber(trips.produced)}${trips.undistributed > 0 ? ` (${formatNumber(trips.undistributed)} with no destination)` : ''}`,
     'By mode': summary.purposes.some(({ by_segment }) => by_segment) && shares.join(', '),
     'Vehicle trips': `${formatNumber(vehicle_trips.total)} (${formatNumber(vehicle_trips.unassigned)} with no path)`,

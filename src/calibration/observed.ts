@@ -7,6 +7,8 @@ export interface Count<L extends Link = RoadLink> {
   /** The counts of one station are fitted or held out together. */
   station: string;
   count: number;
+  /** Another model's volume. */
+  benchmark?: number;
   /** The weights sum to 1. */
   parts: [link: L, weight: number][];
   screenlines: string[];

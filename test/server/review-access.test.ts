@@ -80,7 +80,7 @@ const SCENARIOS = [
 ].map(([method, path, body]) => [method, `/api/scenarios${path}`, body]);
 const DESCRIPTION = ['GET', '/api/openapi.json'];
 const ME = ['GET', '/api/review/me'];
-const EVERY = [ME, DESCRIPTION, ...OWN, ...STAFF_ONLY, ...RESULTS, ...SCENARIOS];
+const EVERY = [ME, DESCRIPTION, ...RESULTS, ...OWN, ...STAFF_ONLY, ...SCENARIOS];
 
 const routesOf = (router) =>
   router.stack.flatMap(({ route, handle }) => route ?? (handle.stack ? routesOf(handle) : []));

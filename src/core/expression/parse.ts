@@ -51,7 +51,9 @@ function tokenise(source: string): Token[] {
     if (!groups) {
       throw new ExpressionError(
         `${quoted(source.slice(position).trim())} cannot be read.`,
-        'Close every quote, and put odd column names in backticks, as in `2020 pop`.',
+        /^\s*[$€£]/.test(source.slice(position))
+          ? 'Write money as a plain number.'
+          : 'Close every quote, and put odd column names in backticks, as in `2020 pop`.',
       );
     }
     const [kind, text] = Object.entries(groups).find(([, match]) => match !== undefined)!;

@@ -14,6 +14,8 @@ export interface Scope {
   tables: NamedTable[];
   /** Columns already worked out, which `model.` qualifies. */
   derived?: Column[];
+  /** Whether a name that is spelt just as a derived column's means that one, whatever the tables have. */
+  derivedFirst?: boolean;
   lookups?: Map<string, KeyedTable>;
 }
 
@@ -29,7 +31,8 @@ function matchesIn(scope: Scope, name: string): (Found & { owner: string })[] {
     name: DERIVED,
     table: { ...scope.tables[0].table, columns: scope.derived ?? [] },
   };
-  return [...scope.tables, derived].flatMap(({ name: owner, table }) => {
+  const isOwn = scope.derivedFirst && scope.derived?.some((column) => column.name === name);
+  return [...(isOwn ? [] : scope.tables), derived].flatMap(({ name: owner, table }) => {
     const qualified = nameKey(name).startsWith(`${nameKey(owner)}.`);
     const column = findColumn(table, name, ...(qualified ? [name.slice(owner.length + 1)] : []));
     return column ? [{ column, table, owner }] : [];

@@ -13,11 +13,12 @@ import type { Stamp } from '../load/input-files.js';
 /** By path, size and time: so that a server does not read a touched file at every request. */
 const hashes = new LRUCache<string, string>({ max: 2000 });
 
-function hasChanged(file: string, { bytes, modified, sha256 }: Stamp): boolean {
+function hasChanged(file: string, { bytes, modified, sha256 }: Stamp, finished: string): boolean {
   const now = statSync(file, { throwIfNoEntry: false });
   if (!now?.isFile() || now.size !== bytes) return true;
-  if (now.mtimeMs === modified) return false;
-  const key = `${file} ${now.size} ${now.mtimeMs}`;
+  // A program can put a file's time back, but not the time of that change.
+  if (now.mtimeMs === modified && now.ctimeMs < Date.parse(finished)) return false;
+  const key = `${file} ${now.size} ${now.mtimeMs} ${now.ctimeMs}`;
   if (!hashes.has(key))
     hashes.set(key, createHash('sha256').update(readFileSync(file)).digest('hex'));
   return hashes.get(key) !== sha256;
@@ -45,7 +46,7 @@ function changedFiles(project: string, manifest: Manifest): string[] {
         Date.parse(finished),
     );
   const changed = Object.keys(sources).filter((input) =>
-    hasChanged(resolve(project, input), sources[input]),
+    hasChanged(resolve(project, input), sources[input], finished),
   );
   const harmless = changed.some((input) => /\.ya?ml$/.test(input))
     ? harmlessSettings(project, manifest)

@@ -1,9 +1,9 @@
 /** What a project's expressions know of links, and how the values that it gives are put on them. */
 import { InputError } from '../../../base/errors.js';
-import { type Column, realColumn, tableOf, textColumn } from '../../../base/table.js';
+import { type Column, findColumn, realColumn, tableOf, textColumn } from '../../../base/table.js';
 import { textsOf } from '../../../base/columns.js';
 import { quoted, suggestion } from '../../../base/words.js';
-import type { NamedTable, Scope } from '../../core/expression/scope.js';
+import { type NamedTable, ownerOf, type Scope } from '../../core/expression/scope.js';
 import { codeKey, idColumn } from '../../core/ids.js';
 import { MILES_PER } from '../../core/units.js';
 import { bestOf, type Conditions, type RoadLink } from '../../network/network.js';
@@ -18,12 +18,14 @@ const BY_PERIOD = ['lanes', 'speed', 'capacity', 'hov', 'toll', 'open'] as const
 export interface Chosen {
   links: RoadLink[];
   tables: NamedTable[];
+  /** Whether they are being added, and so have only their file's values. */
+  areNew?: boolean;
 }
 
 /** Without a `period` the values are the best period's, and without a class the first's. */
 export function scopeOf(
   { model, lookups, parameters }: LoadContext,
-  { links, tables }: Chosen,
+  { links, tables, areNew }: Chosen,
   period?: number,
   vehicle?: number,
 ): Scope {
@@ -69,7 +71,14 @@ export function scopeOf(
     ...nameOf('vehicle_class', parameters.values.classes, vehicle),
   ];
   const bare = { name: 'links', table: { ...tableOf([]), rowCount: links.length } };
-  return { tables: tables.length > 0 ? tables : [bare], derived, lookups };
+  const isInFile = ({ name }: Column): boolean =>
+    tables.some(({ table }) => findColumn(table, name));
+  return {
+    tables: tables.length > 0 ? tables : [bare],
+    derived: areNew ? derived.filter((column) => !isInFile(column)) : derived,
+    derivedFirst: true,
+    lookups,
+  };
 }
 
 /** Every value is worked out from the links as they were. New links, and those of a new facility, start from its usual values. */
@@ -78,11 +87,14 @@ export function setValues(
   path: Path,
   values: LinkValues,
   chosen: Chosen,
-  areNew = false,
 ): void {
   const { settings, model, problems } = context;
   const { facilities, speeds, periods, classes } = context.parameters.values;
-  const [{ links }, miles, vehicles] = [chosen, MILES_PER[model.units], Object.values(classes)];
+  const [{ links, areNew = false }, miles, vehicles] = [
+    chosen,
+    MILES_PER[model.units],
+    Object.values(classes),
+  ];
   const refusal = (field: string, link: RoadLink, fault: string, remedy: string): InputError =>
     new InputError(
       settings.problem([...path, field], `The ${field} of link ${link.id} ${fault}.`, remedy),
@@ -111,18 +123,18 @@ export function setValues(
       field,
       links[bad],
       Number.isNaN(own[bad]) ? 'is empty' : `comes to ${own[bad]}`,
-      mayBeZero
-        ? 'It must be 0 or more.'
-        : 'It must be above 0. To close a link, use `open` or `remove_links`.',
+      Number.isNaN(own[bad])
+        ? 'Fill in its cell, or give a default with coalesce().'
+        : mayBeZero
+          ? 'It must be 0 or more.'
+          : 'It must be above 0. To close a link, use `open` or `remove_links`.',
     );
   };
   /** A bare word is itself, unless the links' own file has a column of that name. */
   const words = (field: 'name' | 'facility'): (string | null)[] | undefined => {
-    const [text, own] = [values[field], areNew ? chosen.tables : []];
+    const text = values[field];
     if (text === undefined) return undefined;
-    const isColumn = own.some(({ table }) =>
-      table.columns.some(({ name }) => codeKey(name) === codeKey(text)),
-    );
+    const isColumn = areNew && chosen.tables.length > 0 && ownerOf({ tables: chosen.tables }, text);
     return isColumn || (field === 'facility' && !/^\w+$/.test(text))
       ? textsOf(new Formula(text, settings, [...path, field]).run(scopeOf(context, chosen)))
       : links.map(() => text);

@@ -1,11 +1,14 @@
-import { InputError } from '../../../base/errors.js';
+import { InputError, type Problem } from '../../../base/errors.js';
 import type { Edits } from '../settings/edit-schema.js';
 import type { ModelSettings } from '../settings/model-schema.js';
 import type { Settings } from '../settings/settings.js';
 
-/** The projects that are open by the scenario's year, and by `latest`, in the order of their opening. */
-export function openProjects(model: ModelSettings, settings: Settings, latest = Infinity): Edits[] {
-  const year = model.network_year ?? model.year ?? model.land_use?.base_year;
+/** The projects that are open by the scenario's year, in the order of their opening. A forecast asks for each period's `by` instead, up to any `network_year`. */
+export function openProjects(model: ModelSettings, settings: Settings, by?: number): Edits[] {
+  const year =
+    by === undefined
+      ? (model.network_year ?? model.year ?? model.land_use?.base_year)
+      : Math.min(by, model.network_year ?? by);
   const all = Object.entries(model.projects ?? {}).map(([name, own]) => ({ name, ...own }));
   for (const { name, opens, ...edits } of all) {
     if (opens !== undefined && year === undefined)
@@ -26,8 +29,22 @@ export function openProjects(model: ModelSettings, settings: Settings, latest = 
       );
   }
   return all
-    .filter(({ opens }) => opens === undefined || opens <= Math.min(year!, latest))
+    .filter(({ opens }) => opens === undefined || opens <= year!)
     .sort((a, b) => (a.opens ?? Number.MAX_VALUE) - (b.opens ?? Number.MAX_VALUE));
+}
+
+/** Those of the scenario's own file that do not count, which is more likely a slip than a plan. */
+export function unopenedProjects(model: ModelSettings, settings: Settings): Problem[] {
+  const open = openProjects(model, settings).map(({ name }) => name);
+  return Object.keys(settings.layers.slice(1).at(-1)?.tree.projects ?? {})
+    .filter((name) => model.projects?.[name] && !open.includes(name))
+    .map((name) =>
+      settings.problem(
+        ['projects', name],
+        `The project ${name} opens in ${model.projects![name].opens}, after this scenario's year, so it is left out.`,
+        'To have it, give a later `year` or `network_year`.',
+      ),
+    );
 }
 
 /** A project may bring a model its first line. */

@@ -1,7 +1,7 @@
 /** The open projects' edits to the roads. They come after connectors are made, so that zones load as they did. */
 import type { Position } from 'geojson';
 import { InputError } from '../../../base/errors.js';
-import { takeRows } from '../../../base/table.js';
+import { placeOf, takeRows } from '../../../base/table.js';
 import { formatNumber, listed } from '../../../base/words.js';
 import { linesOf } from '../../../geo/layer.js';
 import { lineMetres, metresBetween, Nearby, pointsAlong } from '../../../geo/measure.js';
@@ -232,11 +232,14 @@ export class RoadEditor {
           });
     const lines = table ? table.geometries?.map(linesOf) : [[drawn]];
     if (!lines?.every((parts) => parts.length === 1))
-      throw this.refusal(
-        [...path, 'file'],
-        'Each of its features must be one line.',
-        'Name a layer of single lines.',
-      );
+      throw new InputError({
+        ...placeOf(
+          table!.scope.tables[0].table,
+          lines?.findIndex((parts) => parts.length !== 1) ?? 0,
+        ),
+        message: 'Each new road must be one line.',
+        remedy: 'Name a layer of single lines, and leave out other rows with a `filter`.',
+      });
     const [known, { periods, classes }] = [
       new Set(network.links().map(({ id }) => idKey(id))),
       context.parameters.values,
@@ -275,7 +278,7 @@ export class RoadEditor {
     });
     const tables = table?.scope.tables ?? [];
     const twoWay = new Formula(edit.two_way, context.settings, [...path, 'two_way']).filter(
-      scopeOf(context, { links: forward, tables }),
+      scopeOf(context, { links: forward, tables, areNew: true }),
     );
     const links = [
       ...forward,
@@ -283,19 +286,14 @@ export class RoadEditor {
         make(forward[row].id, forward[row].to, forward[row].from, forward[row].shape?.toReversed()),
       ),
     ];
-    setValues(
-      context,
-      path,
-      edit,
-      {
-        links,
-        tables: tables.map((own) => ({
-          ...own,
-          table: takeRows(own.table, [...forward.keys(), ...twoWay]),
-        })),
-      },
-      true,
-    );
+    setValues(context, path, edit, {
+      links,
+      tables: tables.map((own) => ({
+        ...own,
+        table: takeRows(own.table, [...forward.keys(), ...twoWay]),
+      })),
+      areNew: true,
+    });
     links.forEach((link) => network.addLink(link));
   }
 }

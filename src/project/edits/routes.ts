@@ -20,6 +20,11 @@ function choose(
     new InputError(settings.problem(path, message, remedy));
   if (!ids && mode === undefined)
     throw refusal('This names no route.', 'Give a `route` or a `mode`.');
+  if (routes.length === 0)
+    throw refusal(
+      'This scenario has no transit to change.',
+      'Give it `transit`, or add lines first.',
+    );
   const ofMode = routes.filter((route) => mode === undefined || route.mode === mode);
   if (ofMode.length === 0)
     throw refusal(

@@ -4,7 +4,7 @@ import { textsOf } from '../../../base/columns.js';
 import type { Column, Table } from '../../../base/table.js';
 import { formatNumber } from '../../../base/words.js';
 import { lineMetres } from '../../../geo/measure.js';
-import { idKey } from '../../core/ids.js';
+import { grouped, idKey } from '../../core/ids.js';
 import { type DistanceUnit, METRES_PER_MILE, MILES_PER } from '../../core/units.js';
 import { unitSlip } from '../../network/checks.js';
 import { type Draft, expressionFor } from './draft.js';
@@ -109,6 +109,17 @@ function isDirected({ from, to, lines }: LinkEvidence): boolean {
   return tails.filter((tail, row) => pairs.has(`${heads[row]}\n${tail}`)).length > tails.length / 4;
 }
 
+/** The two directions of a road may share an id. */
+function identifiesRoads(column: Column, from?: Column, to?: Column): boolean {
+  if (!from || !to) return isUnique(column);
+  const [ids, starts, ends] = [column, from, to].map(textsOf);
+  return [...grouped(ids.keys(), ids).values()].every(
+    ([one, other, ...more]) =>
+      other === undefined ||
+      (more.length === 0 && starts[one] === ends[other] && ends[one] === starts[other]),
+  );
+}
+
 export function guessLinks(
   draft: Draft,
   evidence: LinkEvidence,
@@ -130,7 +141,7 @@ export function guessLinks(
   );
   const sidedCount = candidates(table, 'count', 'ab').length > 0;
   const columns = {
-    id: draft.column(candidates(table, 'link').find(isUnique)),
+    id: draft.column(candidates(table, 'link').find((column) => identifiesRoads(column, from, to))),
     from: draft.column(from),
     to: draft.column(to),
     direction: directed

@@ -13,7 +13,7 @@ import type { LeftOut } from '../../review/revise.js';
 import type { StepCache } from '../cache/step-cache.js';
 import type { Adjustments } from '../choices/load.js';
 import type { ChoiceContext } from '../choices/names.js';
-import { hasTransit, openProjects } from '../edits/open.js';
+import { hasTransit, openProjects, unopenedProjects } from '../edits/open.js';
 import type { HouseholdModel } from '../households/model.js';
 import { zoneNumbers } from '../landuse/zone-columns.js';
 import { fittedAmong, loadObserved } from '../observed/load.js';
@@ -166,6 +166,7 @@ export async function loadProject(
   });
   if (!context) return undefined;
   const { model } = context;
+  if (projectsBy === undefined) unopenedProjects(model, context.settings).forEach(problems.warn);
   await loadLookups(context, model.lookups);
   const given = await problems.attempt(() => loadZones(context, replacing));
   const reviewed = given?.sound && !replacing && model.land_use?.review.use_accepted;

@@ -103,7 +103,7 @@ export function countsIn<L extends Labelled>(
       message: 'Nothing says where these counts are.',
       remedy: 'Give a `link`, `from` and `to`, a `segment`, or coordinates.',
     });
-  const [single, double] = ['count', 'two_way_count'].map((field) =>
+  const [single, double, benchmarks] = ['count', 'two_way_count', 'benchmark'].map((field) =>
     mapping.numbers(field, { optional: true }),
   );
   const [ids, from, to, stations, names, screenlines] = [
@@ -170,6 +170,7 @@ export function countsIn<L extends Labelled>(
       return {
         ...shared,
         count: count / ways.length,
+        benchmark: benchmarks && benchmarks[row] / ways.length,
         parts: own.map((link, l) => [link, lengths[l] / sum(lengths)]),
       };
     });
@@ -227,9 +228,7 @@ export async function loadCounts(
     )),
   ];
   const seen = new Set<RoadLink>();
-  const twice = counts.filter(
-    ({ parts }) => parts.length === 1 && (seen.has(parts[0][0]) || !seen.add(parts[0][0])),
-  );
+  const twice = counts.filter(({ parts }) => seen.has(parts[0][0]) || !seen.add(parts[0][0]));
   if (twice.length > 0)
     problems.warn(
       settings.problem(

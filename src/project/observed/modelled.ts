@@ -150,6 +150,6 @@ export class Loaded {
 }
 
 /** NaN where the links have none. */
-export function benchmarkAt({ parts }: Count): number {
-  return sum(parts.map(([link, weight]) => weight * (link.benchmark ?? NaN)));
+export function benchmarkAt({ parts, benchmark }: Count): number {
+  return benchmark ?? sum(parts.map(([link, weight]) => weight * (link.benchmark ?? NaN)));
 }

@@ -13,7 +13,7 @@ import { sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
 import type { Selection } from '../../highway/equilibrium.js';
 import { turnTable } from '../../highway/reporting.js';
-import type { RoadLink } from '../../network/network.js';
+import type { Conditions, RoadLink } from '../../network/network.js';
 import type { Project } from '../load/project.js';
 import type { PeriodResult } from './assignment.js';
 import type { Demand } from './demand-results.js';
@@ -99,6 +99,18 @@ function lineLayer(links: RoadLink[], columns: Column[]): Layer {
   return { ...tableOf(columns), geometries, crs: WGS84 };
 }
 
+/** Columns that are given by period, if any link's differs from the usual. */
+const BY_PERIOD: Record<
+  string,
+  { valueOf: (own: Conditions) => number; usual: (link: RoadLink) => number }
+> = {
+  lanes: {
+    valueOf: ({ lanes, open }) => (open.includes(true) ? lanes : 0),
+    usual: ({ lanes }) => lanes,
+  },
+  toll: { valueOf: ({ tolls }) => tolls[0], usual: () => 0 },
+};
+
 export function linksLayer({ parameters, model, transit }: Project, links: LoadedLink[]): Layer {
   const miles = MILES_PER[model.units];
   const periods = Object.keys(parameters.periods);
@@ -144,6 +156,13 @@ export function linksLayer({ parameters, model, transit }: Project, links: Loade
     ...Object.keys(
       (parameters.peak_spreading && Object.values(parameters.peak_slices)[0]) ?? {},
     ).map((slice, s) => real(`volume_${slice}`, (link) => link.slices[s])),
+    ...Object.entries(BY_PERIOD).flatMap(([name, { valueOf, usual }]) =>
+      links.some((link) => link.conditions.some((own) => valueOf(own) !== usual(link)))
+        ? Object.keys(parameters.periods).map((period, p) =>
+            real(`${name}_${period}`, (link) => valueOf(link.conditions[p])),
+          )
+        : [],
+    ),
     ...(transit ? [real('buses', (link) => link.buses!)] : []),
     ...Object.keys(model.outputs.select).map((name, s) =>
       real(`select_${name}`, (link) => link.selected[s]),

@@ -47,7 +47,9 @@ const addedLinks = group({
   layer: fileShape.layer,
   crs: fileShape.crs,
   filter,
-  two_way: expression.default('1'),
+  two_way: expression
+    .transform((text) => (/^(yes|no)$/i.test(text) ? `${+/^y/i.test(text)}` : text))
+    .default('1'),
   ...valueShape,
 });
 
@@ -68,7 +70,7 @@ const routeChange = group({
 export const projectsSchema = z.record(
   identifier,
   group({
-    opens: z.int().optional().describe('A year; without one it is always open'),
+    opens: z.int().min(1000).optional().describe('A year; without one it is always open'),
     remove_links: oneOrMore(group(linkChoice)).optional(),
     add_links: oneOrMore(addedLinks).optional(),
     change_links: oneOrMore(group({ ...linkChoice, set: group(valueShape) })).optional(),

@@ -17,6 +17,7 @@ export const OBSERVED_FIELDS = {
     'direction',
     'name',
     'screenline',
+    'benchmark',
   ],
   screenlines: ['name'],
   trips: ['purpose', 'trips'],

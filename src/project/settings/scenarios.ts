@@ -19,6 +19,18 @@ export function scenarioNames(project: string): string[] {
   return [...new Set(['base', ...[...scenarioFiles(project).keys()].sort()])];
 }
 
+/** A misspelt project would stay in. */
+function requireRemovable(layer: SettingsLayer, { tree }: Settings): void {
+  const known = Object.keys(tree.projects ?? {});
+  for (const [name, edits] of Object.entries(layer.tree.projects ?? {}))
+    if (edits === null && !known.includes(name))
+      throw new InputError({
+        ...layer.locate(['projects', name]),
+        message: `There is no project ${quoted(name)} to remove.`,
+        remedy: known.length > 0 ? suggestion(name, known) : 'Indent its edits under it.',
+      });
+}
+
 /** model.yaml, then the scenario's forebears from the eldest, then its own file. */
 export function readSettings(
   project: string,
@@ -68,6 +80,9 @@ export function readSettings(
     const { parent } = layers[0].tree;
     name = typeof parent === 'string' || typeof parent === 'number' ? `${parent}` : undefined;
   }
+  layers.forEach((layer, index) =>
+    requireRemovable(layer, new Settings([model, ...layers.slice(0, index)])),
+  );
   const settings = new Settings([model, ...layers]);
   if (Number(settings.tree.format) > MODEL_FORMAT)
     throw new InputError(

@@ -1,5 +1,5 @@
 /** Settings merged from several layers, each value remembering where it was written. */
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
+import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
 import type { z } from 'zod';
 import { InputError, messageOf, type Place, type Problem } from '../../../base/errors.js';
 import { LIMITS } from '../../../base/limits.js';
@@ -37,6 +37,12 @@ const YAML_REMEDIES: Partial<Record<string, string>> = {
   BAD_SCALAR_START: 'Put the whole value in double quotes.',
 };
 
+/** Text that is pasted from a web page has spaces that do not break, which YAML takes for letters. */
+const withPlainSpaces = (text: string): string =>
+  text.replace(/(?<=^|[:,{[-])[ \u00a0]+|[ \u00a0]+(?=[#}\]]|\r?$)/gm, ({ length }) =>
+    ' '.repeat(length),
+  );
+
 export function readYamlLayer(file: string, bytes: Buffer = readBytes(file)): SettingsLayer {
   if (bytes.length > LIMITS.settingsBytes) {
     throw new InputError({
@@ -46,7 +52,7 @@ export function readYamlLayer(file: string, bytes: Buffer = readBytes(file)): Se
     });
   }
   const lineCounter = new LineCounter();
-  const document = parseDocument(decodeText(bytes, file), {
+  const document = parseDocument(withPlainSpaces(decodeText(bytes, file)), {
     lineCounter,
     prettyErrors: false,
     merge: true,
@@ -67,6 +73,16 @@ export function readYamlLayer(file: string, bytes: Buffer = readBytes(file)): Se
       'Check the indentation, and put values that hold : # ! or quotes in double quotes.';
     throw new InputError({ ...place(pos[0]), message: `${message}.`, remedy });
   }
+  visit(document, {
+    Pair(_, { key, value }) {
+      if (value !== null || !isScalar(key)) return;
+      throw new InputError({
+        ...place(key.range![0]),
+        message: `${quoted(String(key.source))} stands alone: inside { }, a comma ends a value.`,
+        remedy: 'Write numbers without commas, lists in [ ], and expressions in double quotes.',
+      });
+    },
+  });
   let tree: unknown;
   try {
     tree = document.toJS({ maxAliasCount: LIMITS.yamlAliases }) ?? {};

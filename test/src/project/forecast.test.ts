@@ -96,7 +96,7 @@ describe("jurisdictions' totals", () => {
   ])('are refused with %s', async (_, totals, message) => {
     const folder = growingVillage(undefined, { 'totals.csv': totals });
     expect(await refusal(() => forecastOf(folder))).toMatch(message);
-    expect(existsSync(join(folder, 'runs'))).toBe(false);
+    expect(existsSync(join(folder, 'runs/forecast'))).toBe(false);
   });
 });
 

@@ -140,7 +140,7 @@ describe.skipIf(noData)('Helsinki', () => {
     await initProject(folder, { zones: join(folder, 'zones.geojson'), network: extract });
     const { summary, links } = await results(folder);
     expect(readFileSync(join(folder, 'model.yaml'), 'utf8')).toMatch(
-      /units: km[^]*inputs\/osm_turns.csv/,
+      /units: km[^]*id: link_id[^]*inputs\/osm_turns.csv/,
     );
     expect([summary.vehicle_trips.unassigned, summary.trips.undistributed]).toEqual([0, 0]);
     expect(

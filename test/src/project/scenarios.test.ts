@@ -227,3 +227,60 @@ describe('a project', () => {
     expect(await errorsOf({ s: project(edits) })).toMatch(message),
   );
 });
+
+describe('slips', () => {
+  const ROAD = 'NAME,LANES,WKT\nRing,3,"LINESTRING (0 0, 0.09 0)"';
+
+  test("a later project finds a new road by its name, which may come from the road's file", async () => {
+    const folder = withScenarios(
+      {
+        s: {
+          projects: {
+            ring: {
+              add_links: {
+                file: 'road.csv',
+                crs: 'EPSG:4326',
+                name: 'NAME',
+                lanes: 'LANES',
+                facility: 'freeway',
+                two_way: 'no',
+              },
+            },
+            toll: {
+              change_links: {
+                filter: "name == 'Ring'",
+                set: { lanes: "lanes - (period == 'am')", toll: 2 },
+              },
+            },
+          },
+        },
+      },
+      { files: { 'road.csv': ROAD } },
+    );
+    const { links } = await results(folder, { scenario: 's' });
+    expect(links.filter(({ toll_am }) => toll_am > 0)).toMatchObject([
+      { link_id: 'ring_1', name: 'Ring', lanes_am: 2, lanes_pm: 3, toll_am: 2 },
+    ]);
+  });
+
+  test.each([
+    [
+      'projects: { a: { change_links: { link: 5, set: { capacity: 1,800 } } } }',
+      /line 1, column 62: "800" stands alone/,
+    ],
+    ['projects: { plam: null }\nparent: t', /no project "plam" to remove.*plan/],
+    ['projects: { a: { change_links: { link: 5, set: { toll: $2 } } } }', /plain number/],
+  ])('%s is refused', async (text, message) => {
+    const scenarios = { t: project({ remove_links: { link: 5 } }) };
+    expect(await errorsOf(scenarios, { files: { 'scenarios/s.yaml': text } })).toMatch(message);
+  });
+
+  test('a project that is not open yet is named', async () => {
+    const folder = withScenarios({
+      s: { network_year: 2030, ...project({ opens: 2035, remove_links: { link: 5 } }) },
+    });
+    expect(
+      (await checkProject(folder, { scenario: 's' })).warnings.map(describeProblem).join(),
+    ).toMatch(/plan opens in 2035.*left out/);
+  });
+});
