@@ -14,6 +14,7 @@ export const LIMITS = {
   requestBytes: 200_000,
   uploadBytes: 5_000_000,
   unzippedUploadBytes: 50_000_000,
+  batchJobs: 10_000,
   yamlAliases: 100,
   expressionDepth: 200,
 } as const;

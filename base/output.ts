@@ -15,14 +15,24 @@ import { InputError, messageOf } from './errors.js';
 
 const unfinished = new Set<string>();
 
+const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+let hearsSignals = false;
+
 function discard(folder: string): void {
   rmSync(folder, { recursive: true, force: true });
   unfinished.delete(folder);
+  if (unfinished.size === 0) for (const signal of SIGNALS) process.off(signal, stop);
 }
 
-/** Removes whatever is half written. For a program that is about to exit. */
-export function discardUnfinished(): void {
+function stop(signal: NodeJS.Signals): void {
   unfinished.forEach(discard);
+  process.kill(process.pid, signal);
+}
+
+/** Has a program remove whatever is half written when it ends. Signals are heard only while it writes, since a computation would keep them waiting. */
+export function discardOnStopping(): void {
+  hearsSignals = true;
+  process.on('exit', () => unfinished.forEach(discard));
 }
 
 const stagingPrefix = (target: string): string =>
@@ -51,6 +61,7 @@ function stagingFolder(target: string): string {
     const message = `It cannot be written (${messageOf(error)}).`;
     throw new InputError({ file: target, message, remedy: 'Choose a folder you may write to.' });
   }
+  if (hearsSignals && unfinished.size === 0) for (const signal of SIGNALS) process.on(signal, stop);
   unfinished.add(folder);
   return folder;
 }
@@ -76,6 +87,8 @@ export async function together(action: () => Promise<void>): Promise<void> {
   const batch = { moves: [] as (() => void)[], folders: [] as string[] };
   try {
     await waiting.run(batch, action);
+    // A signal that came during the writing is heard now, and not lost.
+    await new Promise(setImmediate);
     for (const move of batch.moves) move();
   } finally {
     batch.folders.forEach(discard);

@@ -1,7 +1,8 @@
 import { Command, CommanderError } from 'commander';
 import { describeProblem, InputError, messageOf } from '../base/errors.js';
-import { discardUnfinished } from '../base/output.js';
+import { discardOnStopping } from '../base/output.js';
 import { VERSION } from '../base/package.js';
+import { addBatchCommands } from './batch.js';
 import { addCalibrationCommands } from './calibration.js';
 import { addCompare } from './compare.js';
 import { addConvert } from './convert.js';
@@ -49,6 +50,7 @@ export async function main(args: string[]): Promise<void> {
     );
   addProjectCommands(program, terminal);
   addCompare(program, terminal);
+  addBatchCommands(program, terminal);
   addLandUseCommands(program, terminal);
   addHouseholdCommands(program, terminal);
   addCalibrationCommands(program, terminal);
@@ -58,7 +60,7 @@ export async function main(args: string[]): Promise<void> {
   addConvert(program, terminal);
   addHighwayCommands(program, terminal);
   addTransit(program, terminal);
-  process.on('exit', discardUnfinished);
+  discardOnStopping();
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', () => process.exit());
   try {

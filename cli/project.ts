@@ -7,7 +7,7 @@ import type { InitOptions } from '../src/project/init/init.js';
 import type { RunLocation } from '../src/project/run-folder.js';
 import type { RunOptions } from '../src/project/run/job.js';
 import { addCommand, runsOption, scenarioOption, threadsOption, wholeNumber } from './command.js';
-import { describeRun } from './run-lines.js';
+import { describeRun, describeTimings } from './run-lines.js';
 import type { Terminal } from './terminal.js';
 
 function tracedPair(text: string): RunOptions['trace'] {
@@ -82,8 +82,9 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
       for (const error of errors) terminal.note(`error: ${describeProblem(error)}`);
       const tally = `${counted(errors.length, 'error')}, ${counted(warnings.length, 'warning')}.`;
       const ready =
+        result.ok &&
         size &&
-        `Ready to run: ${counted(size.zones, 'zone')}, ${counted(size.stations, 'station')}, ${counted(size.links, 'link')}.`;
+        `Ready to run: ${counted(size.zones, 'zone')}, ${counted(size.stations, 'station')}, ${counted(size.links, 'link')}, in about ${size.memory_gb} GB of memory.`;
       terminal.result(result, tally, ...(ready ? [ready] : []));
       if (!result.ok) process.exitCode = 2;
     });
@@ -100,14 +101,22 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
     )
     .action(async (project: string, options: RunOptions) => {
       const { runProject } = await import('../src/project/run/run.js');
-      const { runsFolder } = await import('../src/project/run-folder.js');
+      const { Run, runsFolder } = await import('../src/project/run-folder.js');
+      const started = new Date().toISOString();
       const summary = await runProject(project, {
         ...options,
         warn,
         onProgress: terminal.progress,
       });
       const folder = join(runsFolder(project, options), summary.scenario);
-      terminal.result({ ...summary, folder }, ...describeRun(summary), `Results are in ${folder}.`);
+      const { manifest } = new Run(runsFolder(project, options), summary.scenario);
+      const timings = manifest.finished >= started ? manifest.timings : {};
+      terminal.result(
+        { ...summary, folder, timings },
+        ...describeRun(summary),
+        ...describeTimings(timings),
+        `Results are in ${folder}.`,
+      );
     });
 
   addCommand(

@@ -72,3 +72,12 @@ export function describeRun(summary: RunSummary): string[] {
     ...trace.flatMap(describeTrace),
   ];
 }
+
+/** `timings` is seconds by step, summed over the loops. */
+export function describeTimings(timings: Record<string, number>): string[] {
+  const total = Object.values(timings).reduce((all, seconds) => all + seconds, 0);
+  const rows = [...Object.entries(timings), ['All steps', total] as const].map(
+    ([step, seconds]) => [step, formatNumber(seconds, 1), percent(seconds / total, 0)],
+  );
+  return total > 0 ? ['', ...aligned([['Step', 'Seconds', ''], ...rows])] : [];
+}

@@ -1,8 +1,8 @@
 /** Measures on WGS 84 shapes, in metres. */
-import { area, booleanPointInPolygon, centerOfMass, distance, pointOnFeature } from '@turf/turf';
 import Flatbush from 'flatbush';
 import type { Geometry, MultiPolygon, Polygon, Position } from 'geojson';
 import { boundsOf } from './layer.js';
+import { turf } from './turf.js';
 
 export type Area = Polygon | MultiPolygon;
 
@@ -13,7 +13,7 @@ export function isArea(shape: Geometry | null | undefined): shape is Area {
 }
 
 export function metresBetween(a: Position, b: Position): number {
-  return distance(a, b, { units: 'meters' });
+  return turf().distance(a, b, { units: 'meters' });
 }
 
 export function lineMetres(line: Position[]): number {
@@ -40,22 +40,22 @@ export function squareMetres(shape: Area): number {
   const [equatorial, mean, eccentricity2] = [6_378_137, 6_371_008.8, 0.00669437999014];
   const sine2 = Math.sin(((south + north) * Math.PI) / 360) ** 2;
   const radii = (equatorial ** 2 * (1 - eccentricity2)) / (1 - eccentricity2 * sine2) ** 2;
-  return (area(shape) * radii) / mean ** 2;
+  return (turf().area(shape) * radii) / mean ** 2;
 }
 
 export function contains(shape: Area, point: Position): boolean {
-  return booleanPointInPolygon(point, shape);
+  return turf().booleanPointInPolygon(point, shape);
 }
 
 /** The shape's centre of mass, or another point of it where that falls outside. */
 export function innerPoint(shape: Geometry): Position {
-  if (!isArea(shape)) return pointOnFeature(shape).geometry.coordinates.slice(0, 2);
+  if (!isArea(shape)) return turf().pointOnFeature(shape).geometry.coordinates.slice(0, 2);
   const parts = shape.type === 'Polygon' ? [shape.coordinates] : shape.coordinates;
   const largest = parts
     .map((coordinates): Polygon => ({ type: 'Polygon', coordinates }))
-    .reduce((best, part) => (area(part) > area(best) ? part : best));
+    .reduce((best, part) => (turf().area(part) > turf().area(best) ? part : best));
   const outline: Polygon = { type: 'Polygon', coordinates: [largest.coordinates[0]] };
-  const centre = centerOfMass(outline).geometry.coordinates;
+  const centre = turf().centerOfMass(outline).geometry.coordinates;
   if (contains(largest, centre)) return centre;
   // The middle of the widest stretch of the shape at the centre's latitude.
   const y = centre[1];

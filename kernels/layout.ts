@@ -25,8 +25,6 @@ export let basic: usize = 0;
 export let perfect: usize = 0;
 /** Two i32 by slot: the two edges that it stands for, or −1 and an arc. */
 export let via: usize = 0;
-/** f64 by slot. */
-export let slotValues: usize = 0;
 
 /** The slots that shortest paths use, 16 bytes each: the other node's offset, the slot, the cost. */
 export let steps: usize = 0;
@@ -54,6 +52,8 @@ export let origins: usize = 0;
 export let rows: usize = 0;
 /** f64 by lane: trips with no path. */
 export let stranded: usize = 0;
+/** f64 by slot. */
+export let slotValues: usize = 0;
 
 export function int(array: usize, index: i32): i32 {
   return load<i32>(array + ((<usize>index) << 2));

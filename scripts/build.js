@@ -34,6 +34,7 @@ await build({
   build: {
     outDir: '../dist/client',
     emptyOutDir: true,
+    license: { fileName: 'licences.txt' },
     chunkSizeWarningLimit: 2000,
     rolldownOptions: { input: ['index', 'review', 'staff'].map((page) => `client/${page}.html`) },
   },

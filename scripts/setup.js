@@ -12,7 +12,11 @@ const newest = (folder) =>
     ...readdirSync(folder, { recursive: true }).map((name) => changed(join(folder, name))),
   );
 
-if (changed('node_modules/.package-lock.json') < changed('package-lock.json')) {
+// npm itself calls this with --installed.
+if (
+  !process.argv.includes('--installed') &&
+  changed('node_modules/.package-lock.json') < changed('package-lock.json')
+) {
   execSync('npm ci --ignore-scripts --include=dev', { stdio: 'inherit' });
 }
 // The client is built last, so its page marks a finished build.

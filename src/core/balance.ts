@@ -1,5 +1,5 @@
 /** Iterative proportional fitting (Furness): the one balancing routine. */
-import { addScaled, dot } from './matrix.js';
+import { Anderson } from './anderson.js';
 
 export interface BalanceOptions {
   /** The largest acceptable relative error in a column's total. */
@@ -20,6 +20,31 @@ export interface BalanceResult {
 /** Beyond this a factor is chasing a total that it cannot reach, and would overflow. */
 const LARGEST_FACTOR = 1e100;
 
+/** Most tables are balanced by then. A long region's take hundreds of plain iterations, so those are accelerated. */
+const PLAIN_ITERATIONS = 6;
+/** Beyond this a table is taken to have totals that cannot be met, which acceleration would only chase faster. */
+const ACCELERATED_ITERATIONS = 300;
+
+/** Scales a row, weighted by `factors`, to its target, and adds it to `reach` without them. Returns its scale. */
+function spread(
+  row: Float64Array,
+  factors: Float64Array,
+  target: number,
+  reach: Float64Array,
+): number {
+  // Two sums, so that each addition need not wait for the last.
+  let even = row.length % 2 ? row[row.length - 1] * factors[row.length - 1] : 0;
+  let odd = 0;
+  for (let j = 1; j < row.length; j += 2) {
+    even += row[j - 1] * factors[j - 1];
+    odd += row[j] * factors[j];
+  }
+  if (!(even + odd > 0)) return 0;
+  const scale = target / (even + odd);
+  for (let j = 0; j < row.length; j++) reach[j] += scale * row[j];
+  return scale;
+}
+
 /**
  * Scales the rows and columns of `cells`, in place, towards their targets. Rows come last, so they
  * are met exactly even where the columns cannot be. `columnFactors` is the first guess.
@@ -37,13 +62,11 @@ export function balance(
   const reach = new Float64Array(width);
   let error: number;
   let worstColumn: number;
+  let anderson: Anderson | undefined;
   for (let iteration = 1; ; iteration++) {
     reach.fill(0);
-    for (let i = 0; i < height; i++) {
-      const total = rowTargets[i] > 0 ? dot(rowOf(i), columnFactors) : 0;
-      rowFactors[i] = total > 0 ? rowTargets[i] / total : 0;
-      if (total > 0) addScaled(reach, rowOf(i), rowFactors[i]);
-    }
+    for (let i = 0; i < height; i++)
+      rowFactors[i] = rowTargets[i] > 0 ? spread(rowOf(i), columnFactors, rowTargets[i], reach) : 0;
     [error, worstColumn] = [0, -1];
     for (let j = 0; j < width; j++) {
       const miss =
@@ -51,11 +74,18 @@ export function balance(
       if (miss > error) [error, worstColumn] = [miss, j];
     }
     if (error <= tolerance || iteration >= maxIterations) break;
-    for (let j = 0; j < width; j++) {
-      if (reach[j] === 0 || columnTargets[j] === 0) continue;
-      const factor = columnTargets[j] / reach[j];
-      columnFactors[j] = Math.min(Math.max(factor, 1 / LARGEST_FACTOR), LARGEST_FACTOR);
+    const isFree = (j: number): boolean => reach[j] !== 0 && columnTargets[j] !== 0;
+    let next = columnFactors.map((factor, j) => (isFree(j) ? columnTargets[j] / reach[j] : factor));
+    if (iteration > PLAIN_ITERATIONS && iteration <= ACCELERATED_ITERATIONS) {
+      const logs = columnFactors.map((factor, j) => (isFree(j) ? Math.log(factor) : 0));
+      const steps = next.map((factor, j) => (isFree(j) ? Math.log(factor) - logs[j] : 0));
+      next = (anderson ??= new Anderson(Float64Array.from(columnTargets, Math.sqrt)))
+        .next(logs, steps)
+        .map(Math.exp);
     }
+    for (let j = 0; j < width; j++)
+      if (isFree(j))
+        columnFactors[j] = Math.min(Math.max(next[j], 1 / LARGEST_FACTOR), LARGEST_FACTOR);
   }
   for (let i = 0; i < height; i++) {
     const row = rowOf(i);

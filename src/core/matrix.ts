@@ -1,5 +1,6 @@
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
+import { requireMemory } from '../../base/memory.js';
 import { formatNumber } from '../../base/words.js';
 
 /** Square, row by row: the cell from zone i to zone j is at i × zones + j. */
@@ -11,8 +12,15 @@ export interface MatrixSet {
   matrices: Map<string, Matrix>;
 }
 
-export function requireZoneCount(count: number, file?: string): void {
-  if (count <= LIMITS.zones) return;
+/** `matrices` is how many the work holds at once. */
+export function requireZoneCount(count: number, file?: string, matrices = 1): void {
+  if (count <= LIMITS.zones)
+    return requireMemory(
+      8 * matrices * count ** 2,
+      `Work on ${formatNumber(count)} zones`,
+      'Merge zones, or use a larger machine.',
+      file,
+    );
   const message = `It has ${formatNumber(count)} zones; the limit is ${formatNumber(LIMITS.zones)}.`;
   throw new InputError({
     file,
@@ -50,7 +58,7 @@ export function addScaled(target: Float64Array, values: ArrayLike<number>, facto
 const TILE = 64;
 
 /** Adds `factor` × the matrix's transpose to `target`. */
-export function addTransposed(target: Matrix, matrix: Matrix, factor: number): void {
+export function addTransposed(target: Matrix | Float32Array, matrix: Matrix, factor: number): void {
   const size = Math.round(Math.sqrt(matrix.length));
   for (let first = 0; first < size; first += TILE)
     for (let i = 0; i < size; i++)
@@ -58,15 +66,22 @@ export function addTransposed(target: Matrix, matrix: Matrix, factor: number): v
         target[i * size + j] += factor * matrix[j * size + i];
 }
 
-/** Adds `forward` × the matrix and `backward` × its transpose to `target`. */
+/** To each target, adds `forward` × the matrix and `backward` × its transpose. Bands of rows with no trips are passed by. */
 export function addBothWays(
-  target: Matrix,
   matrix: Matrix,
-  forward: number,
-  backward: number,
+  targets: [target: Matrix, forward: number, backward: number][],
 ): void {
-  addScaled(target, matrix, forward);
-  addTransposed(target, matrix, backward);
+  const size = Math.round(Math.sqrt(matrix.length));
+  for (let first = 0; first < size; first += TILE) {
+    const [start, end] = [first * size, Math.min(first + TILE, size) * size];
+    if (sumOfFloats(matrix.subarray(start, end)) === 0) continue;
+    for (const [target, forward, backward] of targets) {
+      for (let cell = start; cell < end; cell++) target[cell] += forward * matrix[cell];
+      for (let column = 0; column < size; column++)
+        for (let from = start + column, to = column * size + first; from < end; from += size)
+          target[to++] += backward * matrix[from];
+    }
+  }
 }
 
 /** Zeros in memory that worker threads can share. */

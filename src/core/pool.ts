@@ -4,6 +4,8 @@
  */
 import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { Worker } from 'node:worker_threads';
 import { packagePath } from '../../base/package.js';
 
@@ -64,6 +66,24 @@ export function warmUp(threads: number): void {
     worker.on('error', () => undefined).unref();
     workers.push(worker);
   }
+}
+
+/** Below this many zones, what is left lying about does not matter. */
+const WORTH_COLLECTING = 1000;
+
+export function collectHere(): void {
+  setFlagsFromString('--expose-gc');
+  (runInNewContext('gc') as () => void)();
+}
+
+/**
+ * Frees the matrices that are no longer used. Shared memory goes only when every thread that has seen it
+ * has collected its garbage, and V8 does not count it in deciding when to.
+ */
+export function collect(zones: number): void {
+  if (zones < WORTH_COLLECTING) return;
+  for (const worker of workers) worker.postMessage('collect');
+  collectHere();
 }
 
 export function runJob<Data>({ module, task, data, chunks }: Job<Data>, threads: number): void {

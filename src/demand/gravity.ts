@@ -16,16 +16,16 @@ export interface Distribution extends BalanceResult {
 /** A negative power grows without bound towards zero time. */
 export const SHORTEST_MINUTES = 0.5;
 
-/** Doubly constrained gravity. Pairs with an infinite time get no trips. A pair's `factor` multiplies its friction. */
+/** Doubly constrained gravity. Pairs with an infinite time get no trips. A pair's `factor` multiplies its friction. `trips` starts as zeros. */
 export function gravity(
   ends: TripEnds,
   times: Matrix,
   { b, c }: Gamma,
   options: BalanceOptions,
   factor?: (origin: number, destination: number) => number,
+  trips: Matrix = new Float64Array(times.length),
 ): Distribution {
   const size = ends.productions.length;
-  const trips = new Float64Array(times.length);
   for (let origin = 0; origin < size; origin++) {
     if (ends.productions[origin] === 0) continue;
     const row = trips.subarray(origin * size, (origin + 1) * size);

@@ -11,12 +11,12 @@ export function throughTrips(
 ): BalanceResult & { trips: Matrix } {
   const size = crossings.length;
   const pattern = new Float64Array(size * size);
-  if (seed) addBothWays(pattern, seed, 0.5, 0.5);
+  if (seed) addBothWays(seed, [[pattern, 0.5, 0.5]]);
   else pattern.fill(1);
   for (let station = 0; station < size; station++) pattern[station * size + station] = 0;
   const oneWay = crossings.map((volume) => volume / 2);
   const fit = balance(pattern, oneWay, oneWay, { tolerance: 1e-6, maxIterations: 5000 });
   const trips = new Float64Array(size * size);
-  addBothWays(trips, pattern, 0.5, 0.5);
+  addBothWays(pattern, [[trips, 0.5, 0.5]]);
   return { ...fit, trips };
 }

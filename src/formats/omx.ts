@@ -1,7 +1,7 @@
 /** Open Matrix files: HDF5 with square matrices under /data and zone ids under /lookup. */
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import h5wasm, { type Dataset, type File } from 'h5wasm/node';
 import { InputError, messageOf } from '../../base/errors.js';
 import { replaceFile } from '../../base/output.js';
@@ -77,7 +77,7 @@ function readOpen(h5: File, file: string, options: ReadOptions): MatrixSet {
     throw new InputError({ file, message, remedy: 'Export it as OMX.' });
   }
   const size = datasets[0][1].shape?.[0] ?? 0;
-  requireZoneCount(size, file);
+  requireZoneCount(size, file, datasets.length + 1);
   const matrices = datasets.map(([name, dataset]): [string, Float64Array] => {
     if (dataset.shape?.join() !== `${size},${size}`) {
       const message = `The matrix ${quoted(name)} is ${dataset.shape?.join(' by ')}, not ${size} by ${size}.`;
@@ -147,6 +147,12 @@ function storedIds(zones: readonly string[]): {
   return { data: [...zones], dtype: `S${width}` };
 }
 
+/** A large matrix with a number in most cells takes seconds to compress, and shrinks little. */
+function isWorthPacking(cells: Float32Array | Float64Array): boolean {
+  const sample = Array.from({ length: 1000 }, (_, i) => cells[(i * 1_000_003) % cells.length]);
+  return cells.length <= 1e6 || sample.filter(Boolean).length < sample.length / 2;
+}
+
 /** The matrices may be made one by one as they are written. */
 export interface NamedMatrices {
   zones: readonly string[];
@@ -170,15 +176,28 @@ export async function writeOmx(path: string, { zones, matrices }: NamedMatrices)
             message: `An OMX matrix cannot be named ${quoted(name)}.`,
             remedy: 'Rename it.',
           });
-        group.create_dataset({ name, data, ...layout, compression: 'gzip', compression_opts: 1 });
+        const packing = isWorthPacking(data) && {
+          compression: 'gzip' as const,
+          compression_opts: 1,
+        };
+        group.create_dataset({ name, data, ...layout, ...packing });
       }
       h5.create_group('lookup').create_dataset({
         name: 'zone',
         shape: [size],
         ...storedIds(zones),
       });
+      h5.flush();
     } finally {
       h5.close();
     }
+  }).catch((error: unknown) => {
+    // HDF5 reports the system's errors only as text.
+    const [, cause] = /errno = \d+, error message = '(.*?)'/.exec(messageOf(error)) ?? [];
+    if (!cause) throw error;
+    throw Object.assign(
+      new Error(`${basename(path)} cannot be written (${cause}). Is the disk full?`),
+      { syscall: 'write' },
+    );
   });
 }

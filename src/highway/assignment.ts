@@ -2,8 +2,8 @@
  * Assignment as callers see it: picks the method, and repeats the equilibrium in rounds while what it
  * depends on (diversion shares, and truck equivalents) settles.
  */
-import { totalmem } from 'node:os';
 import { InputError } from '../../base/errors.js';
+import { memoryLimit } from '../../base/memory.js';
 import { addScaled, type Matrix, sum } from '../core/matrix.js';
 import { type Router, type RoutingGraph, tripsOf } from '../routing/graph.js';
 import { algorithmB, bushBytes } from './algorithm-b.js';
@@ -20,7 +20,7 @@ import {
   type TrafficClass,
 } from './equilibrium.js';
 import { frankWolfe, LOADINGS_REPEATED } from './frank-wolfe.js';
-import { type Mixture, selectFrom, thinned } from './mixture.js';
+import { type Loadings, type Mixture, selectFrom, thinned } from './mixture.js';
 
 export const METHODS = ['auto', 'frank-wolfe', 'bush'] as const;
 export type Method = (typeof METHODS)[number];
@@ -85,24 +85,24 @@ export function warmStart({
 export function loadingsOf(
   { state: { equilibrium, classes } }: Assignment,
   given: VehicleClass[],
-): Mixture['weights'] | undefined {
-  return 'mixture' in equilibrium && classes.length === given.length
-    ? (equilibrium.mixture as Mixture).weights
-    : undefined;
+): Loadings | undefined {
+  if (!('mixture' in equilibrium) || classes.length !== given.length) return undefined;
+  const { weights, byBlock } = equilibrium.mixture as Mixture;
+  return { weights, byBlock };
 }
 
 /** As an assignment's own `select`, from its loadings. Classes with the same costs are traced as one. */
 export function selectOn(
   roads: Roads,
   given: VehicleClass[],
-  weights: Mixture['weights'],
+  { weights, byBlock }: Loadings,
   query: Query,
 ): Selection {
-  const groups: { trips: Matrix; fixedCosts: Float64Array }[] = [];
-  for (const { trips, fixedCosts } of given) {
+  const groups: { trips: Matrix; fixedCosts: Float64Array; first: number }[] = [];
+  for (const [first, { trips, fixedCosts }] of given.entries()) {
     const group =
       groups.find((own) => equal(own.fixedCosts, fixedCosts, SAME_COSTS)) ??
-      groups[groups.push({ fixedCosts, trips: new Float64Array(trips.length) }) - 1];
+      groups[groups.push({ first, fixedCosts, trips: new Float64Array(trips.length) }) - 1];
     addScaled(group.trips, trips, 1);
   }
   const classes = groups.map(({ trips, fixedCosts }) => ({
@@ -111,7 +111,12 @@ export function selectOn(
     pce: 1,
   }));
   return joinSelections(classes.keys(), (c) =>
-    selectFrom({ ...roads, classes }, { weights }, c, query),
+    selectFrom(
+      { ...roads, classes },
+      { weights, byBlock: byBlock && groups.map(({ first }) => byBlock[first]) },
+      c,
+      query,
+    ),
   );
 }
 
@@ -152,7 +157,7 @@ function solve(
   start?: Equilibrium,
 ): Equilibrium & Pick<Assignment, 'method'> {
   const { method = 'auto', gap, maxIterations, onIteration } = options;
-  const fits = bushBytes(traffic) < totalmem() / 2;
+  const fits = bushBytes(traffic) < memoryLimit() / 2;
   if (method === 'bush' || (method === 'auto' && gap < LOOSE_GAP)) {
     if (fits) return { ...algorithmB(traffic, options, start), method: 'bush' };
     throw new InputError({

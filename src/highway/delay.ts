@@ -50,9 +50,14 @@ function loadRatio(curves: DelayCurves, arc: number, flow: number): number {
   return ((flow > 0 ? flow : 0) + curves.preloads[arc]) / curves.capacities[arc];
 }
 
-/** Nearly every network uses the fourth power, and multiplying is many times faster. */
+/** Most networks use a small whole power, and multiplying is many times faster. */
 function power(x: number, beta: number): number {
-  return beta === 4 ? x * x * (x * x) : x ** beta;
+  if (beta === 4) return x * x * (x * x);
+  if (beta !== (beta & 15)) return x ** beta;
+  let result = 1;
+  for (let bits = beta, square = x; bits > 0; bits >>= 1, square *= square)
+    if (bits & 1) result *= square;
+  return result;
 }
 
 /** The conical and Akçelik curves are both base + scale × (u + √(u² + k)), with u linear in the load. */

@@ -1,5 +1,5 @@
 /** Logit diversion: not everyone who may use a toll or HOV lane will, even when it is the cheaper way. */
-import { dot, type Matrix, sharedZeros, sum } from '../core/matrix.js';
+import { addScaled, dot, type Matrix, sharedZeros, sum } from '../core/matrix.js';
 import { type Router, tripsOf } from '../routing/graph.js';
 import { costsOf, type TrafficClass } from './equilibrium.js';
 
@@ -39,21 +39,32 @@ export class DivertedTrips {
 
   /** Moves the split towards what these times call for, and returns the share of trips that it was out by. */
   revise(times: Float64Array): number {
-    const change = this.willingAt(times).map((wanted, cell) => wanted - this.willing[cell]);
+    const change = this.willingAt(times);
+    addScaled(change, this.willing, -1);
     let step = 0.5;
     if (this.last) {
       // Aitken's relaxation: the step that would have cancelled the last change, had all been linear.
       const { change: before, step: taken } = this.last;
-      const shift = change.map((value, cell) => value - before[cell]);
+      const [across, earlier] = [dot(before, change), dot(before, before)];
       step = Math.min(
-        Math.max((-taken * dot(before, shift)) / dot(shift, shift) || 1, LEAST_STEP),
+        Math.max(
+          (taken * (earlier - across)) / (dot(change, change) - 2 * across + earlier) || 1,
+          LEAST_STEP,
+        ),
         1,
       );
     }
     this.last = { change, step };
-    this.willing = this.willing.map((trips, cell) => trips + step * change[cell]);
+    // The streams' tables must not change, so this is a new one.
+    const willing = sharedZeros(change.length);
+    let moved = 0;
+    for (let cell = 0; cell < change.length; cell++) {
+      willing[cell] = this.willing[cell] + step * change[cell];
+      moved += Math.abs(change[cell]);
+    }
+    this.willing = willing;
     this.split();
-    return sum(change.map(Math.abs)) / (sum(this.trips) || 1);
+    return moved / (sum(this.trips) || 1);
   }
 
   private willingAt(times: Float64Array): Matrix {
@@ -61,11 +72,13 @@ export class DivertedTrips {
     const [using, avoiding] = this.costs
       .map((fixed) => costsOf(times, fixed))
       .map((costs) => this.router.skim(costs, [costs])[0]);
-    return Float64Array.from(this.trips, (trips, cell) =>
-      avoiding[cell] === Infinity
-        ? trips
-        : trips / (1 + Math.exp(-constant - perMinute * (avoiding[cell] - using[cell]))),
-    );
+    for (let cell = 0; cell < using.length; cell++)
+      using[cell] =
+        avoiding[cell] === Infinity
+          ? this.trips[cell]
+          : this.trips[cell] /
+            (1 + Math.exp(-constant - perMinute * (avoiding[cell] - using[cell])));
+    return using;
   }
 
   private split(): void {

@@ -4,6 +4,7 @@
  * way to a gap of about 1e-5, and tails off after that.
  */
 import { addScaled, sum } from '../core/matrix.js';
+import { decomposition } from './decomposition.js';
 import { type DelayCurves, slopeAt, timeAt, timesAt } from './delay.js';
 import {
   type Convergence,
@@ -21,22 +22,30 @@ export interface FrankWolfeResult extends Equilibrium {
   mixture: Mixture;
 }
 
+/** In origins × classes. With fewer, a loading costs less than the blocks' own sums. */
+const WORTH_BLOCKS = 6000;
+
 /** A warm start for other trips repeats this many of the earlier loadings. */
 export const LOADINGS_REPEATED = 6;
 
+function firstLoadings(
+  { curves }: Traffic,
+  start?: Equilibrium | FrankWolfeResult,
+): Mixture['weights'] {
+  if (start && 'mixture' in start) return thinned(start.mixture, LOADINGS_REPEATED);
+  return new Map([[start?.times ?? timesAt(curves, new Float64Array(curves.freeTimes.length)), 1]]);
+}
+
 function startingPoint(traffic: Traffic, start?: Equilibrium | FrankWolfeResult): Mixture {
-  if (!start || !('mixture' in start)) {
-    return loadAll(
-      traffic,
-      start?.times ?? timesAt(traffic.curves, new Float64Array(traffic.graph.tails.length)),
+  if (start && 'mixture' in start) {
+    const before = start.traffic.classes;
+    const unchanged = traffic.classes.every(
+      ({ trips, fixedCosts }, c) =>
+        trips === before[c]?.trips && fixedCosts === before[c].fixedCosts,
     );
+    if (unchanged && before.length === traffic.classes.length) return start.mixture;
   }
-  const before = start.traffic.classes;
-  const unchanged = traffic.classes.every(
-    ({ trips, fixedCosts }, c) => trips === before[c]?.trips && fixedCosts === before[c].fixedCosts,
-  );
-  if (unchanged && before.length === traffic.classes.length) return start.mixture;
-  const loadings = [...thinned(start.mixture, LOADINGS_REPEATED)];
+  const loadings = [...firstLoadings(traffic, start)];
   return blend(
     loadings.map(([times]) => loadAll(traffic, times)),
     loadings.map(([, weight]) => weight),
@@ -45,10 +54,19 @@ function startingPoint(traffic: Traffic, start?: Equilibrium | FrankWolfeResult)
 
 export function frankWolfe(
   traffic: Traffic,
-  { gap: wanted, maxIterations, onIteration }: Convergence,
-  start?: Equilibrium,
+  convergence: Convergence,
+  start?: Equilibrium | FrankWolfeResult,
 ): FrankWolfeResult {
-  const { curves, classes } = traffic;
+  const [{ curves, classes, router }, { gap: wanted, maxIterations, onIteration }] = [
+    traffic,
+    convergence,
+  ];
+  if (
+    router.blocks &&
+    router.blocks.blockOf.length * classes.length >= WORTH_BLOCKS &&
+    classes.every(({ pceFactors }) => !pceFactors)
+  )
+    return decomposition(traffic, convergence, firstLoadings(traffic, start));
   const weighted = classes.map((one) => ({ ...one, pceFactors: undefined }));
   let mixture = startingPoint(traffic, start);
   let [targets, lastStep]: [Mixture[], number] = [[], 1];

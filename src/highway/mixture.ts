@@ -13,7 +13,11 @@ export interface Mixture {
   stranded: Float64Array[];
   /** Each loading's weight, by the times that it was made at. */
   weights: Map<Float64Array, number>;
+  /** Where blocks of origins have weights of their own, of which those are the mean: by class, then by block. */
+  byBlock?: Map<Float64Array, Float64Array>[];
 }
+
+export type Loadings = Pick<Mixture, 'weights' | 'byBlock'>;
 
 /** Every class on its cheapest paths at these times. */
 export function loadAll({ router, classes }: Traffic, times: Float64Array): Mixture {
@@ -60,7 +64,7 @@ export function thinned({ weights }: Mixture, count: number): Map<Float64Array, 
 
 export function selectFrom(
   { graph, router, classes }: Traffic,
-  { weights }: Pick<Mixture, 'weights'>,
+  { weights, byBlock }: Loadings,
   index: number,
   query: Query,
 ): Selection {
@@ -76,20 +80,23 @@ export function selectFrom(
     trips: new Float64Array(size * size),
   };
   const chosen = sharedZeros(size * size);
-  for (const [times, weight] of weights) {
+  for (const [times, weight] of byBlock?.[index] ?? weights) {
     const costs = costsOf(times, fixedCosts);
     const crossings = router.skim(costs, uses);
     for (let origin = 0, cell = 0; origin < size; origin++) {
+      const share = typeof weight === 'number' ? weight : weight[router.blocks!.blockOf[origin]];
       for (let zone = 0; zone < size; zone++, cell++) {
         let bits = originBits[origin] | destinationBits[zone];
         for (let term = 0; term < linkTerms; term++)
           if (crossings[term][cell] > 0) bits |= 1 << term;
         chosen[cell] =
-          zone !== origin && crossings[0][cell] < Infinity ? truth[bits] * trips.cells[cell] : 0;
+          zone !== origin && crossings[0][cell] < Infinity
+            ? share * truth[bits] * trips.cells[cell]
+            : 0;
       }
     }
-    addScaled(result.trips, chosen, weight);
-    addScaled(result.volumes, router.load(costs, [tripsOf(chosen)])[0].volumes, weight);
+    addScaled(result.trips, chosen, 1);
+    addScaled(result.volumes, router.load(costs, [tripsOf(chosen)])[0].volumes, 1);
   }
   return result;
 }

@@ -21,11 +21,11 @@ export function addIntrazonals(
   for (let zone = 0; zone < internal; zone++) {
     const row = skims[0].subarray(zone * size, zone * size + internal);
     const nearest: number[] = [];
-    for (let other = 0; other < internal; other++) {
-      const limit = nearest.length < neighbours ? Infinity : row[nearest.at(-1)!];
+    for (let other = 0, limit = Infinity; other < internal; other++) {
       if (other === zone || !(row[other] < limit)) continue;
       nearest.splice(neighbours - 1, 1, other);
       nearest.sort((a, b) => row[a] - row[b]);
+      if (nearest.length === neighbours) limit = row[nearest[neighbours - 1]];
     }
     if (nearest.length === 0) alone.push(zone);
     for (const skim of skims) {
@@ -49,10 +49,10 @@ export function addIntrazonals(
   );
 }
 
-/** Door-to-door times: the time to park and walk, given by zone, is added at both ends. */
+/** Makes times door to door, in place: the time to park and walk, given by zone, is added at both ends. */
 export function withTerminalTimes(times: Matrix, terminal: ArrayLike<number>): Matrix {
-  const size = terminal.length;
-  return times.map(
-    (time, cell) => time + terminal[Math.floor(cell / size)] + terminal[cell % size],
-  );
+  for (let from = 0, cell = 0; from < terminal.length; from++)
+    for (let to = 0; to < terminal.length; to++, cell++)
+      times[cell] = times[cell] + terminal[from] + terminal[to];
+  return times;
 }

@@ -118,11 +118,11 @@ export class DijkstraRouter implements Router {
     return demands.map((_, table) => ({ volumes: volumes[table], stranded: stranded[table] }));
   }
 
-  skim(costs: Float64Array, attributes: Float64Array[]): Matrix[] {
+  skim(costs: Float64Array, attributes: Float64Array[], into?: Matrix[]): Matrix[] {
     const { graph, tree } = this;
     const { tails, origins, destinations } = graph;
     const zones = origins.length;
-    const skims = attributes.map(() => new Float64Array(zones * zones));
+    const skims = into ?? attributes.map(() => new Float64Array(zones * zones));
     const totals = new Float64Array(graph.nodeCount);
     tree.setCosts(costs);
     for (let origin = 0; origin < zones; origin++) {

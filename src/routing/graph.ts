@@ -33,12 +33,23 @@ export interface Loading {
   stranded: Float64Array;
 }
 
+/** The origins in blocks of neighbours, which are the same on any number of threads. */
+export interface Blocks {
+  count: number;
+  /** By origin. */
+  blockOf: Int32Array;
+  /** As `load`, with the volumes put `into` arrays in shared memory, by table, for the blocks that it has. Returns the stranded trips. */
+  load(costs: Float64Array, demands: Trips[], into: Map<number, Float64Array[]>): Float64Array[];
+}
+
 /** Costs are by arc, never negative, and infinite on a closed arc. Trips within a zone stay off. */
 export interface Router {
   /** Puts each trip table on the cheapest paths. */
   load(costs: Float64Array, demands: Trips[]): Loading[];
-  /** Sums each attribute, given by arc, along the cheapest paths; infinite where there is none. */
-  skim(costs: Float64Array, attributes: Float64Array[]): Matrix[];
+  /** Sums each attribute, given by arc, along the cheapest paths; infinite where there is none. `into` is in shared memory. */
+  skim(costs: Float64Array, attributes: Float64Array[], into?: Matrix[]): Matrix[];
+  /** Where the origins are many. */
+  blocks?: Blocks;
 }
 
 /** The arcs at each node, in compressed rows. */

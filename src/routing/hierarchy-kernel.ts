@@ -80,6 +80,33 @@ export const loadBatches: Task<LoadData> = ({ workspace, tables, volumes }, thre
   });
 };
 
+export interface BlockData extends LoadData {
+  /** By thread: where it unpacks to. By block, and one more: its first batch. */
+  byArc: number[];
+  starts: number[];
+  into: { block: number; outputs: Float64Array[] }[];
+}
+
+export const loadBlocks: Task<BlockData> = (data, thread) => {
+  const { workspace, volumes, byArc, starts, into } = data;
+  const [loadBatch, kernel, { buffer }] = [
+    loadBatches(data, thread),
+    kernelFor(workspace, thread),
+    workspace.memory,
+  ];
+  const stepCount = new Int32Array(buffer, workspace.common.counts, 2)[1];
+  return (chunk) => {
+    const { block, outputs } = into[chunk];
+    for (const table of outputs.keys())
+      new Float64Array(buffer, volumes[thread][table], stepCount).fill(0);
+    for (let batch = starts[block]; batch < starts[block + 1]; batch++) loadBatch(batch);
+    outputs.forEach((own, table) => {
+      kernel.unpack(volumes[thread][table], byArc[thread]);
+      own.set(new Float64Array(buffer, byArc[thread], own.length));
+    });
+  };
+};
+
 export interface SkimData {
   workspace: Workspace;
   /** `values` is the address of the attribute by step. */

@@ -1,19 +1,22 @@
 import { wasmBytes } from '../../base/package.js';
 import { addScaled, type Matrix, sharedZeros } from '../core/matrix.js';
 import { runJob, type Task } from '../core/pool.js';
-import { adjacency, type Loading, type Router, type RoutingGraph, type Trips } from './graph.js';
+import { type Blocks, type Loading, type Router, type RoutingGraph, type Trips } from './graph.js';
 import {
   type Kernel,
   kernelFor,
   LANES,
   loadBatches,
+  loadBlocks,
+  type LoadData,
   skimBatches,
   type Workspace,
 } from './hierarchy-kernel.js';
-import { arcSlots, type Hierarchy, listTriangles } from './hierarchy.js';
+import { arcSlots, type Hierarchy, listTriangles, treeOrder } from './hierarchy.js';
 
 /** Trip tables or attributes that share one search. More take another round. */
 const TABLES_AT_ONCE = 8;
+const [BLOCK_ORIGINS, LEAST_BLOCKS, MOST_BLOCKS] = [32, 4, 16];
 const PAGE = 65_536;
 const MODULE = 'src/routing/hierarchy-kernel.js';
 
@@ -29,7 +32,7 @@ function layOut(
   common: Record<string, number>;
   own: Record<string, number>[];
   byStep: number[][];
-  byArc: number;
+  byArc: number[];
   bytes: number;
 } {
   const { nodeCount: nodes, tails, origins } = graph;
@@ -49,7 +52,6 @@ function layOut(
     basic: 8 * slots,
     perfect: 8 * slots,
     via: 8 * slots,
-    slotValues: 8 * slots,
     steps: 16 * slots,
     firstUp: 4 * nodes + 4,
     sweep: 8 * nodes + 8,
@@ -68,10 +70,11 @@ function layOut(
       origins: 4 * LANES,
       rows: 8 * LANES * origins.length,
       stranded: 8 * LANES,
+      slotValues: 8 * slots,
     }),
   );
   const byStep = own.map(() => Array.from({ length: TABLES_AT_ONCE }, () => take(8 * slots)));
-  return { common, own, byStep, byArc: take(8 * tails.length), bytes };
+  return { common, own, byStep, byArc: own.map(() => take(8 * tails.length)), bytes };
 }
 
 /** Whether the kernel's addresses, which are 31 bits, reach everything. */
@@ -89,6 +92,7 @@ function inRounds<T, R>(items: T[], round: (some: T[]) => R[]): R[] {
 
 /** Shortest paths through a contraction hierarchy, eight origins to a sweep, on worker threads. */
 export class HierarchyRouter implements Router {
+  readonly blocks?: Blocks;
   private readonly workspace: Workspace;
   /** By thread, then by table. */
   private readonly byStep: number[][];
@@ -113,10 +117,8 @@ export class HierarchyRouter implements Router {
     at('destinations').set(graph.destinations.map((node) => ranks[node]));
 
     // Origins that enter the hierarchy near each other share most of their way up it.
-    const { first, arcs } = adjacency(graph.nodeCount, graph.tails);
-    const entry = graph.origins.map((node) =>
-      first[node] < first[node + 1] ? ranks[graph.heads[arcs[first[node]]]] : 0,
-    );
+    const places = treeOrder(hierarchy);
+    const entry = graph.origins.map((node) => places[ranks[node]]);
     const counts = {
       nodeCount: graph.nodeCount,
       arcCount: graph.tails.length,
@@ -133,7 +135,39 @@ export class HierarchyRouter implements Router {
       originNodes: graph.origins.map((node) => ranks[node]),
     };
     this.byStep = byStep;
-    this.byArc = new Float64Array(memory.buffer, byArc, graph.tails.length);
+    this.byArc = new Float64Array(memory.buffer, byArc[0], graph.tails.length);
+    const count = Math.min(Math.floor(entry.length / BLOCK_ORIGINS), MOST_BLOCKS);
+    if (count < LEAST_BLOCKS) return;
+    const [batches, blockOf] = [Math.ceil(entry.length / LANES), new Int32Array(entry.length)];
+    const starts = Array.from({ length: count + 1 }, (_, block) =>
+      Math.round((block * batches) / count),
+    );
+    for (let block = 0; block < count; block++)
+      for (const zone of this.workspace.batchOrder.subarray(
+        LANES * starts[block],
+        LANES * starts[block + 1],
+      ))
+        blockOf[zone] = block;
+    const load: Blocks['load'] = (costs, demands, into) => {
+      this.customised(costs);
+      return inRounds([...demands.keys()], (some) => {
+        const tables = some.map((table) => this.rounded(demands[table]));
+        const data = {
+          workspace: this.workspace,
+          tables,
+          volumes: byStep,
+          byArc,
+          starts,
+          into: [...into].map(([block, own]) => ({
+            block,
+            outputs: some.map((table) => own[table]),
+          })),
+        };
+        runJob({ module: MODULE, task: loadBlocks, data, chunks: into.size }, threads);
+        return tables.map(({ stranded }) => stranded);
+      });
+    };
+    this.blocks = { count, blockOf, load };
   }
 
   load(costs: Float64Array, demands: Trips[]): Loading[] {
@@ -143,13 +177,7 @@ export class HierarchyRouter implements Router {
     const volumesAt = (address: number): Float64Array =>
       new Float64Array(workspace.memory.buffer, address, stepCount);
     return inRounds(demands, (some) => {
-      // Trips are rounded to the last bit of this number. Every sum is then exact, and so the same
-      // in any order and on any number of threads.
-      const tables = some.map(({ cells, total }) => ({
-        cells,
-        rounder: 2 ** Math.ceil(Math.log2(Math.max(total, 1e-200))),
-        stranded: sharedZeros(workspace.batchOrder.length),
-      }));
+      const tables = some.map((trips) => this.rounded(trips));
       for (const addresses of byStep)
         some.forEach((_, table) => volumesAt(addresses[table]).fill(0));
       this.run(loadBatches, { workspace, tables, volumes: byStep });
@@ -162,18 +190,27 @@ export class HierarchyRouter implements Router {
     });
   }
 
-  skim(costs: Float64Array, attributes: Float64Array[]): Matrix[] {
+  skim(costs: Float64Array, attributes: Float64Array[], into?: Matrix[]): Matrix[] {
     const { workspace, byStep, byArc } = this;
     const kernel = this.customised(costs);
-    return inRounds(attributes, (some) => {
-      const skims = some.map((attribute, index) => {
-        byArc.set(attribute);
+    return inRounds([...attributes.keys()], (some) => {
+      const skims = some.map((a, index) => {
+        byArc.set(attributes[a]);
         kernel.pack(byArc.byteOffset, byStep[0][index]);
-        return { values: byStep[0][index], cells: sharedZeros(workspace.batchOrder.length ** 2) };
+        return {
+          values: byStep[0][index],
+          cells: into?.[a] ?? sharedZeros(workspace.batchOrder.length ** 2),
+        };
       });
       this.run(skimBatches, { workspace, skims });
       return skims.map(({ cells }) => cells);
     });
+  }
+
+  /** Trips are rounded to the last bit of `rounder`. Every sum is then exact, and so the same in any order and on any number of threads. */
+  private rounded({ cells, total }: Trips): LoadData['tables'][number] {
+    const rounder = 2 ** Math.ceil(Math.log2(Math.max(total, 1e-200)));
+    return { cells, rounder, stranded: sharedZeros(this.workspace.batchOrder.length) };
   }
 
   private customised(costs: Float64Array): Kernel {

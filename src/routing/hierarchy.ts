@@ -156,3 +156,18 @@ export function arcSlots(
     );
   });
 }
+
+/** By rank: its place in a walk through the elimination tree, in which neighbours on the ground come together. */
+export function treeOrder({ firstEdge, edgeHead }: Hierarchy): Int32Array {
+  const count = firstEdge.length - 1;
+  const parentOf = (rank: number): number =>
+    firstEdge[rank] < firstEdge[rank + 1] ? edgeHead[firstEdge[rank]] : count;
+  const [sizes, places, free] = [0, 1, 2].map(() => new Int32Array(count + 1));
+  for (let rank = 0; rank < count; rank++) sizes[parentOf(rank)] += ++sizes[rank];
+  for (let rank = count - 1; rank >= 0; rank--) {
+    places[rank] = free[parentOf(rank)];
+    free[parentOf(rank)] += sizes[rank];
+    free[rank] = places[rank] + 1;
+  }
+  return places;
+}

@@ -89,6 +89,7 @@ function build(
   running: Running[],
   transfers: Walks,
   weights: Weights,
+  pooled: boolean,
 ): Graph<unknown, Arc> {
   const graph = createGraph<unknown, Arc>({ multigraph: true });
   const modes = Object.keys(weights.modes);
@@ -105,7 +106,7 @@ function build(
     const [first, mode, { fare }] = [service.firstCall[line], weights.modes[route.mode], route];
     const riding = (k: number, minutes: number): Arc => ({
       cost: minutes * mode.time_weight * (crowding?.[k] ?? 1),
-      parts: [[PARTS.length + modes.indexOf(route.mode), minutes]],
+      parts: [[PARTS.length + (pooled ? 0 : modes.indexOf(route.mode)), minutes]],
       rides: first + k,
     });
     const zoneAt = (k: number): string | undefined =>
@@ -171,8 +172,9 @@ export function transitGraph(
   running: Running[],
   transfers: Walks,
   weights: Weights,
+  pooled = false,
 ): TransitGraph {
-  const graph = build(service, running, transfers, weights);
+  const graph = build(service, running, transfers, weights, pooled);
   const numbers = new Map<string | number, number>();
   graph.forEachNode(({ id }) => void numbers.set(id, numbers.size));
   const arcs: (Arc & { tail: number; head: number })[] = [];

@@ -51,38 +51,51 @@ export const joinRows: Task<Work> = ({
 }) => {
   const least = new Float64Array(columns);
   const [onward, boardings, drives] = [second[COST], second[BOARDINGS], second[DRIVE]];
+  const served = Int32Array.from(least.keys()).filter((column) => {
+    for (let cell = column; cell < onward.length; cell += columns)
+      if (onward[cell] < Infinity) return true;
+    return false;
+  });
+  const [chosen, limits] = [new Int32Array(columns), new Float64Array(columns).fill(Infinity)];
   return (row) => {
     const start = row * columns;
     least.fill(Infinity);
+    if (mostDrive) limits.set(mostDrive.subarray(start, start + columns));
     for (let middle = 0; middle < middles; middle++) {
       const own = row * middles + middle;
       const cost = first[COST][own];
       if (cost === Infinity) continue;
       const [penalty, drive] = [first[BOARDINGS][own] > 0 ? transferPenalty : 0, first[DRIVE][own]];
-      for (let column = 0, cell = middle * columns; column < columns; column++, cell++) {
+      for (let i = 0, offset = middle * columns; i < served.length; i++) {
+        const column = served[i];
+        const cell = offset + column;
         if (!(cost + onward[cell] < least[column])) continue;
         const total = cost + onward[cell] + (boardings[cell] > 0 ? penalty : 0);
-        if (
-          total >= least[column] ||
-          (mostDrive && drive + drives[cell] >= mostDrive[start + column])
-        )
-          continue;
+        if (total >= least[column] || drive + drives[cell] >= limits[column]) continue;
         least[column] = total;
-        via[start + column] = middle;
+        chosen[column] = middle;
       }
     }
     if (same) least[row] = Infinity;
-    for (let column = 0; column < columns; column++) {
-      if (least[column] === Infinity) continue;
-      const cell = start + column;
-      const a = row * middles + via[cell];
-      const b = via[cell] * columns + column;
-      skims[COST][cell] = least[column];
-      for (let part = 1; part < skims.length; part++)
-        skims[part][cell] = first[part][a] + second[part][b];
-      if (first[BOARDINGS][a] === 0 || skims.length <= FIRST_WAIT) continue;
-      skims[FIRST_WAIT][cell] = first[FIRST_WAIT][a];
-      skims[TRANSFER_WAIT][cell] += second[FIRST_WAIT][b];
+    const reached = served.filter((column) => least[column] < Infinity);
+    for (const column of reached) {
+      via[start + column] = chosen[column];
+      skims[COST][start + column] = least[column];
+    }
+    // Zeros are left alone, so a mode that nobody rides takes no memory.
+    for (let part = 1; part < skims.length; part++) {
+      const [skim, before, after] = [skims[part], first[part], second[part]];
+      const isWait = part === FIRST_WAIT || part === TRANSFER_WAIT;
+      for (let i = 0; i < reached.length; i++) {
+        const column = reached[i];
+        const a = row * middles + chosen[column];
+        const b = chosen[column] * columns + column;
+        let amount = before[a] + after[b];
+        // After a ride, the second leg's first wait is a transfer.
+        if (isWait && first[BOARDINGS][a] !== 0)
+          amount = part === FIRST_WAIT ? before[a] : amount + second[FIRST_WAIT][b];
+        if (amount !== 0) skim[start + column] = amount;
+      }
     }
   };
 };

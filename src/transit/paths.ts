@@ -36,6 +36,8 @@ export interface Paths {
 export interface Effort {
   /** Whether skims have every part, or only those that choices need. */
   detailed: boolean;
+  /** Whether every mode's minutes go into the first one's part, which leaves the others empty. */
+  pooled?: boolean;
   /** Whether skims are of 64 bits. Those of 32 take half the memory. */
   precise: boolean;
   threads: number;
@@ -93,7 +95,9 @@ export const skimBatches: Task<Work & { skims: Skim[] }> = (work) => {
         const at = (r * BATCH + lane) * parts;
         const cell = rows[r] * to.length + first + lane;
         if (found[at + COST] < Infinity)
-          for (let part = 0; part < parts; part++) skims[part][cell] = found[at + part];
+          // Zeros are left alone, so a mode that nobody rides takes no memory.
+          for (let part = 0; part < parts; part++)
+            if (part === COST || found[at + part] !== 0) skims[part][cell] = found[at + part];
       }
     }
   };

@@ -172,7 +172,7 @@ export class PeriodTransit {
     const isRail = ({ line }: Running): boolean =>
       weights.modes[service.lines[line].route.mode].station_choice;
     const graphOf = (some: Running[]): ReturnType<typeof transitGraph> =>
-      transitGraph(service, some, walks.transfers, weights);
+      transitGraph(service, some, walks.transfers, weights, this.effort.pooled);
     const stations = new Map<object, Set<number>>();
     for (const { line } of this.running.filter(isRail))
       for (const { stop } of service.lines[line].calls)

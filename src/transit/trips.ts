@@ -82,7 +82,8 @@ export function rehome(
     moved += sum(waiting);
     for (const period of order) {
       const left = sum(waiting) > 0 ? leftOf(period, waiting) : waiting;
-      waiting.forEach((count, cell) => (riders[period][leg]![cell] += count - left[cell]));
+      const own = riders[period][leg]!;
+      for (let cell = 0; cell < own.length; cell++) own[cell] += waiting[cell] - left[cell];
       waiting = left;
     }
     // With no path in any period, they stay to be reported.

@@ -1,8 +1,5 @@
 // Times assignment on Chicago Regional beside plain Dijkstra, and beside tap-b if given its binary.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { readNetwork } from '../../dist/src/formats/read-network.js';
@@ -12,7 +9,7 @@ import { setZones } from '../../dist/src/project/steps/inputs.js';
 import { DijkstraRouter, ShortestPathTree } from '../../dist/src/routing/dijkstra.js';
 import { tripsOf } from '../../dist/src/routing/graph.js';
 import { routerFor } from '../../dist/src/routing/router.js';
-import { DATA, flags, medianSeconds, row, threads } from './measure.js';
+import { DATA, flags, medianSeconds, row, scratch, threads, timed } from './measure.js';
 
 const data = (name) => join(DATA, 'tntp', name);
 const [NETWORK, DEMAND] = [
@@ -20,28 +17,6 @@ const [NETWORK, DEMAND] = [
   data('ChicagoRegional_gravity_trips.tntp.gz'),
 ];
 const [TOLL_FACTOR, DISTANCE_FACTOR] = [0.1, 0.25];
-const scratch = mkdtempSync(join(tmpdir(), 'desireline-bench-'));
-process.on('exit', () => rmSync(scratch, { recursive: true }));
-
-/** A whole process: its seconds, its output, and its peak memory in MB where Linux tells it. */
-async function timed(command, args) {
-  const start = performance.now();
-  const child = spawn(command, args, { cwd: scratch, stdio: ['ignore', 'pipe', 'ignore'] });
-  let [output, megabytes] = ['', undefined];
-  const watch = setInterval(() => {
-    try {
-      megabytes =
-        /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1] / 1024;
-    } catch {
-      // It has just ended, or this is not Linux.
-    }
-  }, 50);
-  child.stdout.on('data', (text) => (output += text));
-  const [code] = await once(child, 'close');
-  clearInterval(watch);
-  if (code !== 0) throw new Error(`${command} exited with ${code}:\n${output}`);
-  return { seconds: (performance.now() - start) / 1000, megabytes, output };
-}
 
 async function prepared(network, demand) {
   const [file, { zones, matrices }] = [

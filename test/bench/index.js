@@ -1,4 +1,4 @@
-// npm run bench -- [--only assignment|demand|land-use|review|synthesis|tiles|transit] [--tap-b PATH] [--threads 2] [--quick]
+// npm run bench -- [--only assignment|demand|land-use|review|synthesis|tiles|transit|scaling|wasatch] [--runs DIR] [--tap-b PATH] [--threads 2] [--quick]
 import { cpus } from 'node:os';
 import { flags, threads } from './measure.js';
 
@@ -7,7 +7,17 @@ console.log(
 );
 for (const part of flags.only
   ? [flags.only]
-  : ['assignment', 'demand', 'land-use', 'review', 'synthesis', 'tiles', 'transit']) {
+  : [
+      'assignment',
+      'demand',
+      'land-use',
+      'review',
+      'synthesis',
+      'tiles',
+      'transit',
+      'scaling',
+      'wasatch',
+    ]) {
   console.log();
   await import(`./${part}.js`);
 }

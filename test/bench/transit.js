@@ -28,7 +28,7 @@ report('One pass of plain Dijkstra on the roads, one thread', pass);
 for (const access of ['walk', 'drive'])
   report(
     `Every skim, ${access} access`,
-    medianSeconds(3, () => transit.skims(0, access, traffic)),
+    medianSeconds(3, () => transit.skims(0, access, traffic, true)),
   );
 report(
   'Loading every pair, walk access',
@@ -37,5 +37,5 @@ report(
 transit.supply.weights.modes.rail.station_choice = true;
 report(
   'Every skim, walk access, with station choice',
-  medianSeconds(3, () => transit.skims(0, 'walk', traffic)),
+  medianSeconds(3, () => transit.skims(0, 'walk', traffic, true)),
 );

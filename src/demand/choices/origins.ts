@@ -203,19 +203,21 @@ class Origins {
     const { zones } = this;
     const { cells, width } = this.machine;
     const size = Math.round(Math.sqrt(table.length));
+    // Zeros are passed by, so that the rows of zones with no transit take no memory.
     if (inbound) {
       for (let zone = 0; zone < zones; zone++)
-        for (let lane = 0, row = places[zone] * size; lane < count; lane++)
-          table[row + places[first + lane]] +=
-            cells[start + lane * width + zone] + ROUNDER - ROUNDER;
+        for (let lane = 0, row = places[zone] * size; lane < count; lane++) {
+          const trips = cells[start + lane * width + zone] + ROUNDER - ROUNDER;
+          if (trips !== 0) table[row + places[first + lane]] += trips;
+        }
     } else {
-      for (let lane = 0; lane < count; lane++)
-        for (
-          let zone = 0, row = places[first + lane] * size, at = start + lane * width;
-          zone < zones;
-          zone++
-        )
-          table[row + places[zone]] += cells[at + zone] + ROUNDER - ROUNDER;
+      for (let lane = 0; lane < count; lane++) {
+        const [row, at] = [places[first + lane] * size, start + lane * width];
+        for (let zone = 0; zone < zones; zone++) {
+          const trips = cells[at + zone] + ROUNDER - ROUNDER;
+          if (trips !== 0) table[row + places[zone]] += trips;
+        }
+      }
     }
   }
 }

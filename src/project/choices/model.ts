@@ -3,8 +3,7 @@ import { InputError, type Warn } from '../../../base/errors.js';
 import { formatNumber } from '../../../base/words.js';
 import { type PairNames, RowCompiler } from '../../choice/row-program.js';
 import { call, namesIn, type Syntax } from '../../core/expression/parse.js';
-import { addScaled, compact, marginOf, sharedZeros, sum } from '../../core/matrix.js';
-import { once } from '../../core/once.js';
+import { addScaled, compact, marginOf, sum } from '../../core/matrix.js';
 import { threadCount } from '../../core/pool.js';
 import { MILES_PER } from '../../core/units.js';
 import { chooseTrips } from '../../demand/choices/origins.js';
@@ -23,6 +22,7 @@ import type { Households } from '../households/model.js';
 import type { Project } from '../load/project.js';
 import type { Demand, PurposeResult } from '../run/demand-results.js';
 import { NOTABLE_MISS, warnUndistributed } from '../run/fixed-shares.js';
+import { scratchOf } from '../run/scratch.js';
 import type { ServiceLevels } from '../run/service-levels.js';
 import type { TransitModel } from '../run/transit.js';
 import { GRAVITY } from '../settings/choice-parameters.js';
@@ -50,7 +50,7 @@ const [PRICE, FACTOR, HELD] = ['price of ', 'factor of ', 'held '];
 export class ChoiceModel {
   /** By purpose, then by zone. Each loop starts from the last one's. */
   readonly prices = new Map<string, Float32Array>();
-  private readonly scratch = once(() => sharedZeros(this.project.zones.list.length ** 2));
+
   private readonly threads: number;
   private names?: ChoiceNames;
   held?: Held;
@@ -302,7 +302,12 @@ export class ChoiceModel {
       [isGravity ? { ...chooser, bySegment: [productions] } : chooser],
       !isGravity,
     );
-    const pricing = { plan, prices: this.prices.get(name)!, attractions, scratch: this.scratch() };
+    const pricing = {
+      plan,
+      prices: this.prices.get(name)!,
+      attractions,
+      scratch: scratchOf(this.project, 0, productions.length),
+    };
     settlePrices(
       pricing,
       { tolerance, maxIterations: distribution.max_iterations },

@@ -22,7 +22,7 @@ import { correctedColumns, readAccepted } from '../review/accepted.js';
 import { modelSchema, type ModelSettings } from '../settings/model-schema.js';
 import type { Parameters } from '../settings/parameter-schema.js';
 import { readSettings } from '../settings/scenarios.js';
-import type { Settings, SettingsLayer, Tree } from '../settings/settings.js';
+import { Settings, type SettingsLayer, type Tree } from '../settings/settings.js';
 import type { Transit } from '../transit/load.js';
 import { settleAreaTypes } from './area-types.js';
 import type { LoadContext } from './context.js';
@@ -46,6 +46,7 @@ export interface Project {
   model: ModelSettings;
   /** Says where each setting was written. */
   settings: Settings;
+  variation?: SettingsLayer;
   parameters: Parameters;
   /** The same as they were written, without defaults. */
   parameterTree: Tree;
@@ -137,6 +138,8 @@ export interface LoadOptions {
   replacing?: Column[];
   /** In place of any file of overrides. */
   overrides?: SettingsLayer;
+  /** Settings that lie over the scenario's own. */
+  variation?: SettingsLayer;
   /** Leaves out the projects that open after this year. */
   projectsBy?: number;
   cache?: StepCache;
@@ -147,11 +150,12 @@ export async function loadProject(
   folder: string,
   scenario: string,
   problems: Problems,
-  { alsoLoad, replacing, overrides, projectsBy, cache }: LoadOptions = {},
+  { alsoLoad, replacing, overrides, variation, projectsBy, cache }: LoadOptions = {},
 ): Promise<Project | undefined> {
   const files = new InputFiles(folder, problems.warn);
   const context = await problems.attempt(async (): Promise<LoadContext & Overridden> => {
-    const settings = readSettings(folder, scenario, (file) => files.bytes(file));
+    const { layers } = readSettings(folder, scenario, (file) => files.bytes(file));
+    const settings = new Settings(variation ? [...layers, variation] : layers);
     const model = settings.parse(modelSchema);
     return {
       model,
@@ -240,6 +244,7 @@ export async function loadProject(
     scenario,
     model,
     settings: context.settings,
+    variation,
     parameters: context.parameters.values,
     parameterTree: context.parameters.settings.tree,
     overrides: context.overrides,

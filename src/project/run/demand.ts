@@ -14,6 +14,7 @@ import type { Households } from '../households/model.js';
 import type { Project } from '../load/project.js';
 import type { Demand, PurposeResult } from './demand-results.js';
 import { addVehicles, distribute } from './fixed-shares.js';
+import { scratchOf } from './scratch.js';
 import type { ServiceLevels } from './service-levels.js';
 import { countTrips, Tally, Travel } from './tally.js';
 
@@ -93,7 +94,7 @@ export class DemandModel {
     onProgress?: OnProgress,
   ): Demand {
     const { project, vehicles } = this;
-    const { parameters, places } = project;
+    const { parameters } = project;
     const zoneCount = project.zones.list.length;
     const purposes = Object.entries(parameters.purposes).map(([name, purpose]): PurposeResult => {
       const raw = generated.get(name)!;
@@ -116,8 +117,9 @@ export class DemandModel {
     });
     for (const table of vehicles.flat()) table.fill(0);
     const demand: Demand = { purposes, vehicles, peak: new Map(), travel: new Travel(zoneCount) };
+    const zeros = (): Matrix => scratchOf(project, 0).fill(0);
     const gravityOf = (result: PurposeResult): Matrix =>
-      distribute(project, result.name, result, levels.doorToDoor().time, warn);
+      distribute(project, result.name, result, levels.doorToDoor().time, warn, zeros());
     const add = ({ name, tally }: PurposeResult, trips: Matrix): void => {
       addVehicles(project, name, trips, vehicles);
       countTrips(project, name, trips, levels.doorToDoor(), tally, demand.travel);
@@ -154,7 +156,7 @@ export class DemandModel {
       const cells = choosing.get(result)?.cells;
       if (!cells && result.produced > 0) add(result, gravityOf(result));
       if (!cells?.length) return;
-      const trips = new Float64Array(places.length ** 2);
+      const trips = zeros();
       for (const [cell, count] of cells) trips[cell] = count;
       add(result, trips);
     });

@@ -1,7 +1,7 @@
 /** Purposes that choose nothing: gravity or a given pattern, then fixed shares of each class. */
 import type { Warn } from '../../../base/errors.js';
 import { formatNumber, listed } from '../../../base/words.js';
-import { addBothWays, addScaled, type Matrix, sum } from '../../core/matrix.js';
+import { addBothWays, type Matrix, sum } from '../../core/matrix.js';
 import type { TripEnds } from '../../demand/generation.js';
 import { gravity } from '../../demand/gravity.js';
 import { coarsened } from '../../demand/tiers.js';
@@ -48,12 +48,11 @@ export function warnUndistributed(
 }
 
 /** A purpose's part of the through trips: for each pair, the mean of its part at the two stations. */
-function throughShare({ externals }: Project, own: Float64Array): Matrix {
+function throughShare({ externals }: Project, own: Float64Array, trips: Matrix): Matrix {
   const crossings = zoneNumbers(externals.data, 'through')!;
   const [size, stations] = [own.length, crossings.length];
   const first = size - stations;
   const share = crossings.map((total, station) => (total > 0 ? own[first + station] / total : 0));
-  const trips = new Float64Array(size * size);
   externals.throughTrips.forEach((count, cell) => {
     const [from, to] = [Math.floor(cell / stations), cell % stations];
     trips[(first + from) * size + first + to] = (count * (share[from] + share[to])) / 2;
@@ -69,17 +68,18 @@ function apart(times: Matrix, size: number, zoneCount: number): Matrix {
   return barred;
 }
 
-/** From production to attraction, among the zones and stations. */
+/** From production to attraction, among the zones and stations. They are written over `zeros`. */
 export function distribute(
   project: Project,
   name: string,
   ends: TripEnds,
   times: Matrix,
   warn: Warn,
+  zeros: Matrix,
 ): Matrix {
   const { parameters, places, zones, adjustments } = project;
   const [purpose, size, zoneCount] = [parameters.purposes[name], places.length, zones.list.length];
-  if (purpose.kind === 'through') return throughShare(project, ends.productions);
+  if (purpose.kind === 'through') return throughShare(project, ends.productions, zeros);
   const [pattern, { districtOf, count, factors } = {}] = [
     adjustments.patterns.get(name),
     adjustments.districts,
@@ -101,6 +101,7 @@ export function distribute(
       maxIterations: parameters.distribution.max_iterations,
     },
     (pattern ?? own) && ((from, to) => (pattern?.[from * size + to] ?? 1) * byDistrict(from, to)),
+    zeros,
   );
   const stranded = new Float64Array(size);
   for (const zone of fit.emptyRows) stranded[zone] = ends.productions[zone];
@@ -127,18 +128,11 @@ export function addVehicles(
     Object.values(parameters.classes),
     classShares(parameters, name),
   ];
-  const coarse = coarsened(tiers, trips);
-  const inPeriod = new Float64Array(coarse.length);
-  periodShares(parameters, purpose).forEach(({ outbound, inbound }, period) => {
-    addBothWays(inPeriod.fill(0), coarse, outbound, inbound);
-    shares.forEach(
-      (share, c) =>
-        share > 0 &&
-        addScaled(
-          vehicles[period][c],
-          inPeriod,
-          share / (countsPeople(purpose) ? classes[c].occupancy : 1),
-        ),
-    );
-  });
+  const targets = periodShares(parameters, purpose).flatMap(({ outbound, inbound }, period) =>
+    shares.flatMap((share, c): [Matrix, number, number][] => {
+      const each = share / (countsPeople(purpose) ? classes[c].occupancy : 1);
+      return share > 0 ? [[vehicles[period][c], each * outbound, each * inbound]] : [];
+    }),
+  );
+  addBothWays(coarsened(tiers, trips), targets);
 }

@@ -25,7 +25,7 @@ export async function forecastAlone(
   threads?: number,
 ): Promise<ForecastAlone> {
   const prepared = await job.step('Reading inputs', () =>
-    prepare(folder, scenario, job.problems, 'always', job.cache),
+    prepare(folder, scenario, job.problems, 'always', job),
   );
   if (!prepared) throw new InputError(job.problems.errors);
   const { project, landUse } = prepared;

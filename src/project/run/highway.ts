@@ -14,6 +14,7 @@ import type { Conditions, RoadLink } from '../../network/network.js';
 import type { Router } from '../../routing/graph.js';
 import { routerFor } from '../../routing/router.js';
 import type { Project } from '../load/project.js';
+import { scratchOf } from './scratch.js';
 
 /** Among the zones and stations: minutes from door to door, and miles. */
 export interface Skims {
@@ -51,10 +52,10 @@ export class Highway {
   });
 
   /** Along the first class's cheapest paths. The default is the preset's `skim_period`, on empty roads. */
-  skims(period?: number, times?: Float64Array): Skims {
+  skims(period?: number, times?: Float64Array, passing = false): Skims {
     const { zones, externals, parameters } = this.project;
     period ??= Object.keys(parameters.periods).indexOf(parameters.assignment.skim_period);
-    const { time, distance } = this.classSkims(period, 0, times, false);
+    const { time, distance } = this.classSkims(period, 0, times, passing);
     const terminal = [
       ...zones.list.map((zone) => zone.terminalTime),
       ...externals.list.map(() => 0),
@@ -62,23 +63,26 @@ export class Highway {
     return { time: withTerminalTimes(time, terminal), distance };
   }
 
-  /** Among the zones and stations, without terminal times. There is no `toll` where the class pays none. */
+  /** Among the zones and stations, without terminal times. There is no `toll` where the class pays none. They last only until the next, unless they are not `passing`, and then have no tolls. */
   classSkims(
     period: number,
     c: number,
     times = this.emptyTimes(period),
-    withTolls = true,
+    passing = true,
   ): Skims & { toll?: Matrix } {
     const { compiled } = this.project;
     const tolls = byArc(compiled, ({ conditions }) => conditions[period].tolls[c]);
     const attributes = [
       times,
       byArc(compiled, (link) => link.length),
-      ...(withTolls && tolls.some(Boolean) ? [tolls] : []),
+      ...(passing && tolls.some(Boolean) ? [tolls] : []),
     ];
     const [time, distance, ...rest] = this.router.skim(
       costsOf(times, this.fixedCosts(period, c)),
       attributes,
+      passing
+        ? attributes.map((_, i) => scratchOf(this.project, 1 + i, this.project.tiers.centroidCount))
+        : undefined,
     );
     const [minutes, miles, toll] = this.finished([time, distance], rest);
     return { time: minutes, distance: miles, toll };

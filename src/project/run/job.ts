@@ -46,6 +46,8 @@ const RENEW_MS = 20_000;
 
 const asJson = (content: object): string => `${JSON.stringify(content, null, 2)}\n`;
 
+export class RunUnderWay extends InputError {}
+
 export class Job {
   readonly problems = new Problems();
   private readonly timings: Record<string, number> = {};
@@ -94,7 +96,7 @@ export class Job {
       });
     }
     if (!own)
-      throw new InputError({
+      throw new RunUnderWay({
         file: target,
         message: 'Another run of this scenario is under way.',
         remedy: 'Wait for it, stop it, or give this one its own --runs.',
@@ -180,6 +182,7 @@ export class Job {
     ];
     this.tell();
     this.options.onProgress?.({ step: 'Writing results', fraction: 0 });
+    const start = performance.now();
     await replaceFolder(target, async (staging) => {
       for (const [name, layer] of all) await writeLayer(join(staging, `${name}.fgb`), layer);
       if (arcs)
@@ -207,7 +210,10 @@ export class Job {
         model,
         parameters,
         layers: all.map(([name]) => name),
-        timings: this.timings,
+        timings: {
+          ...this.timings,
+          'Writing results': Math.round(performance.now() - start) / 1000,
+        },
         reused: [...this.cache.reused],
         sources: files.stamps,
         key,

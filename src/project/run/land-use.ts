@@ -1,5 +1,7 @@
 /** A prepared scenario's land-use forecast, and its project in the forecast's year. */
 import { InputError, type Problems } from '../../../base/errors.js';
+import { requireMemory } from '../../../base/memory.js';
+import { formatNumber } from '../../../base/words.js';
 import type { Layer } from '../../../geo/layer.js';
 import type { Matrix } from '../../core/matrix.js';
 import { frictionOf } from '../../landuse/accessibility.js';
@@ -26,6 +28,11 @@ export function forecastOf(prepared: Prepared, problems: Problems, threads?: num
   const { project, networks, review } = prepared;
   const landUse = prepared.landUse!;
   const { friction_b: b, friction_c: c } = project.parameters.land_use;
+  requireMemory(
+    8 * (3 + 2 * new Set(networks).size) * project.places.length ** 2,
+    `A forecast of ${formatNumber(project.zones.list.length)} zones`,
+    'Merge zones, or name fewer `land_use.networks`.',
+  );
   const times = new Map(
     [...new Set(networks)].map((network) => [
       network,
@@ -60,7 +67,7 @@ export function forecastOf(prepared: Prepared, problems: Problems, threads?: num
 
 /** The project again with the year's zones, whose densities may change area types and so speeds. */
 export async function projectInYear(
-  { files, scenario, zones, model, settings }: Project,
+  { files, scenario, zones, model, settings, variation }: Project,
   forecast: Forecast,
   problems: Problems,
   cache?: StepCache,
@@ -76,6 +83,7 @@ export async function projectInYear(
   }
   const future = await loadProject(files.folder, scenario, problems, {
     cache,
+    variation,
     replacing: zonesInYear(forecast, zones.data, model.year!),
   });
   if (!future) throw new InputError(problems.errors);

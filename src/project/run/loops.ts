@@ -14,6 +14,8 @@ import { DemandModel } from './demand.js';
 import type { Demand } from './demand-results.js';
 import { Highway } from './highway.js';
 import { Job, type RunOptions } from './job.js';
+import { collect } from '../../core/pool.js';
+import { requireRoom } from './memory.js';
 import { ServiceLevels } from './service-levels.js';
 import type { TransitModel } from './transit.js';
 
@@ -70,6 +72,7 @@ export class Loops {
 
   static async of(project: Project, job: Job): Promise<Loops> {
     const { threads } = job.options;
+    requireRoom(project);
     const transit =
       project.transit && new (await import('./transit.js')).TransitModel(project, threads);
     const choices =
@@ -176,6 +179,7 @@ export class Loops {
   ): Promise<Pass> {
     const { project, job, transit } = this;
     const { onProgress } = job;
+    collect(project.places.length);
     await job.step('Finding paths', () => levels.doorToDoor());
     const households =
       project.households &&
@@ -184,13 +188,16 @@ export class Loops {
       this.keptDemand(demandKey, levels, households, warn),
     );
     const plans = transit && (await job.step('Choosing lots', () => transit.plan(levels, demand)));
+    levels.release();
     const periods: PeriodResult[] = [];
-    for (const [p, period] of Object.keys(project.parameters.periods).entries())
+    for (const [p, period] of Object.keys(project.parameters.periods).entries()) {
       periods.push(
         await job.step(`Assigning ${period}`, () =>
           this.assigner.assign(p, demand, aim, warn, onProgress),
         ),
       );
+      collect(project.places.length);
+    }
     const loadTransit =
       transit && (() => transit.load(plans!, demand.transit, this.after(periods)));
     return { levels, households, demand, periods, loadTransit };
@@ -276,6 +283,7 @@ export class Loops {
       this.transit,
       periods.map(({ times }) => times),
       riders,
+      true,
     );
   }
 }

@@ -4,6 +4,7 @@ import { quoted, suggestion } from '../../../base/words.js';
 import type { Layer } from '../../../geo/layer.js';
 import { IdIndex } from '../../core/ids.js';
 import type { Matrix } from '../../core/matrix.js';
+import { collect } from '../../core/pool.js';
 import { MILES_PER } from '../../core/units.js';
 import type { NamedMatrices } from '../../formats/omx.js';
 import type { Selection } from '../../highway/equilibrium.js';
@@ -18,22 +19,39 @@ import { Loaded } from '../observed/modelled.js';
 import { validate } from '../observed/validate.js';
 import { baseYearChanges, stampOf } from '../review/accepted.js';
 import { runsFolder } from '../run-folder.js';
+import type { SettingsLayer } from '../settings/settings.js';
 import { arcsTable } from './arcs.js';
 import { Job, type RunOptions } from './job.js';
 import { forecastOf, type MadeForecast, projectInYear } from './land-use.js';
 import { linksLayer, loadedLinks, turnsLayer, zonesLayer } from './layers.js';
 import { Loops, type Pass } from './loops.js';
+import { requireRoom } from './memory.js';
 import { prepare, type Prepared } from './scenario.js';
 import { reportedOf, summarise } from './summarise.js';
 import { travelLayers } from './travel-layers.js';
+
+/** Above this many zones, vehicle trips are written in 32 bits, which halves a file of gigabytes. */
+const WIDE_ZONES = 1000;
+
+function* narrowed(tables: [string, Matrix][]): NamedMatrices['matrices'] {
+  let narrow: Float32Array | undefined;
+  for (const [name, cells] of tables) {
+    if (cells.length > WIDE_ZONES ** 2) (narrow ??= new Float32Array(cells.length)).set(cells);
+    yield [name, narrow ?? cells];
+  }
+}
 
 function matricesOf(
   { network, parameters, model, places, zones }: Project,
   { levels, demand }: Pass,
   selections: Map<string, Selection>,
 ): Record<string, NamedMatrices> {
-  const reachable = (skim: Matrix, unit: number): Matrix =>
-    skim.map((value) => (value < Infinity ? value / unit : NaN));
+  const reachable = (skim: Matrix, unit: number): Matrix => {
+    const own = new Float64Array(skim.length);
+    for (let cell = 0; cell < own.length; cell++)
+      own[cell] = skim[cell] < Infinity ? skim[cell] / unit : NaN;
+    return own;
+  };
   const { time, distance } = levels.doorToDoor();
   const trips = Object.keys(parameters.periods).flatMap((period, p) =>
     Object.keys(parameters.classes).map((name, c): [string, Matrix] => [
@@ -55,7 +73,7 @@ function matricesOf(
     },
     'trips.omx': {
       zones: network.centroids.map(({ zone }) => zone),
-      matrices: [...trips, ...selected],
+      matrices: narrowed([...trips, ...selected]),
     },
     'person_trips.omx': {
       zones: zones.list.map(({ id }) => id),
@@ -97,9 +115,16 @@ function toTrace(
 }
 
 /** Reads a scenario for a run. */
-export async function prepareRun(folder: string, job: Job): Promise<Prepared> {
+export async function prepareRun(
+  folder: string,
+  job: Job,
+  variation?: SettingsLayer,
+): Promise<Prepared> {
   const prepared = await job.step('Reading inputs', () =>
-    prepare(folder, job.options.scenario ?? 'base', job.problems, 'if future', job.cache),
+    prepare(folder, job.options.scenario ?? 'base', job.problems, 'if future', {
+      cache: job.cache,
+      variation,
+    }),
   );
   if (!prepared) throw new InputError(job.problems.errors);
   return prepared;
@@ -122,10 +147,27 @@ export async function inItsYear(
 }
 
 /** Runs what has changed of a scenario and writes its folder, which replaces the last one only when it is whole. */
-export async function runProject(folder: string, options: RunOptions = {}): Promise<RunSummary> {
+export function runProject(folder: string, options: RunOptions = {}): Promise<RunSummary> {
+  return runVariant(folder, options, {});
+}
+
+/** A run that is not quite its scenario's own. */
+export interface Variant {
+  name?: string;
+  settings?: SettingsLayer;
+  /** May refuse its inputs. */
+  approve?: (prepared: Prepared) => void;
+}
+
+export async function runVariant(
+  folder: string,
+  options: RunOptions,
+  { name, settings, approve }: Variant,
+): Promise<RunSummary> {
   const job = new Job(options, folder);
-  const prepared = await prepareRun(folder, job);
-  const target = join(runsFolder(folder, options), prepared.project.scenario);
+  const prepared = await prepareRun(folder, job, settings);
+  approve?.(prepared);
+  const target = join(runsFolder(folder, options), name ?? prepared.project.scenario);
   const key =
     job.cache.keyOf(() => runInputs(prepared, job.warnings(prepared.project)))! +
     (options.trace ? digest(options.trace) : '');
@@ -145,6 +187,7 @@ async function makeRun(
   key?: string,
 ): Promise<RunSummary> {
   const { problems, options } = job;
+  requireRoom(prepared.project);
   const traced = options.trace && toTrace(prepared.project, options.trace);
   const { project, made } = await inItsYear(prepared, job);
   const loops = await Loops.of(project, job);
@@ -160,6 +203,7 @@ async function makeRun(
             ),
         )
       : new Map<string, Selection>();
+  collect(project.places.length);
   const zones = zonesLayer(project, demand.purposes);
   const riders =
     loops.transit &&

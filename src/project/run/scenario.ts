@@ -5,11 +5,11 @@ import type { Basis } from '../../landuse/basis.js';
 import { controlsOf } from '../../landuse/forecast.js';
 import type { ReviewRecord } from '../../report/summary.js';
 import { revise, unmetRequests } from '../../review/revise.js';
-import type { StepCache } from '../cache/step-cache.js';
 import type { LandUse } from '../landuse/inputs.js';
-import { isFuture, loadProject, type Project } from '../load/project.js';
+import { isFuture, type LoadOptions, loadProject, type Project } from '../load/project.js';
 import { baseYearChanges, recordsOf } from '../review/accepted.js';
 import { scenarioSets } from '../settings/scenarios.js';
+import { requireRoom, runBytes } from './memory.js';
 
 export interface Prepared {
   /** With the base year's zones. */
@@ -27,7 +27,7 @@ async function networksByPeriod(
   years: number[],
   problems: Problems,
 ): Promise<Project[] | undefined> {
-  const { settings, model, files, scenario } = project;
+  const { settings, model, files, scenario, variation } = project;
   const openings = Object.entries(model.land_use!.networks).sort(
     ([a], [b]) => Number(a) - Number(b),
   );
@@ -76,7 +76,9 @@ async function networksByPeriod(
     if (!loaded.has(key))
       loaded.set(
         key,
-        isOwn ? project : await loadProject(files.folder, name, problems, { projectsBy }),
+        isOwn
+          ? project
+          : await loadProject(files.folder, name, problems, { projectsBy, variation }),
       );
     const other = loaded.get(key);
     if (!other) return undefined;
@@ -120,11 +122,12 @@ export async function prepare(
   scenario: string,
   problems: Problems,
   wanted: 'always' | 'if future',
-  cache?: StepCache,
+  { cache, variation }: Pick<LoadOptions, 'cache' | 'variation'> = {},
 ): Promise<Prepared | undefined> {
   let landUse: LandUse | undefined;
   const project = await loadProject(folder, scenario, problems, {
     cache,
+    variation,
     async alsoLoad(context, zones) {
       const { land_use } = context.model;
       if (!land_use || (wanted === 'if future' && !isFuture(context))) return;
@@ -160,7 +163,7 @@ export interface CheckResult {
   errors: Problem[];
   warnings: Problem[];
   /** What was read, when it can run. Links are counted by direction. */
-  size?: { zones: number; stations: number; links: number };
+  size?: { zones: number; stations: number; links: number; memory_gb: number };
 }
 
 /** Lists every problem in a project's inputs, without running it. */
@@ -174,6 +177,13 @@ export async function checkProject(
     zones: project.zones.list.length,
     stations: project.externals.list.length,
     links: project.network.graph.getLinkCount(),
+    memory_gb: Math.ceil(runBytes(project) / 1e8) / 10,
   };
-  return { ok: project !== undefined, errors: problems.errors, warnings: problems.warnings, size };
+  if (project) await problems.attempt(() => requireRoom(project));
+  return {
+    ok: project !== undefined && problems.errors.length === 0,
+    errors: problems.errors,
+    warnings: problems.warnings,
+    size,
+  };
 }

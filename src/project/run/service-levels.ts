@@ -1,6 +1,8 @@
 /** What travel is like in one loop, by every mode. Each skim is made when it is first wanted. */
 import type { PairValues } from '../../choice/row-program.js';
-import { addTransposed, compact, type Matrix } from '../../core/matrix.js';
+import { addTransposed, type Matrix } from '../../core/matrix.js';
+import { collect } from '../../core/pool.js';
+import { PARTS } from '../../transit/graph.js';
 import type { Skim } from '../../transit/paths.js';
 import type { Project } from '../load/project.js';
 import { amongZones, type Highway, type Skims } from './highway.js';
@@ -19,9 +21,13 @@ export interface NearestLots {
 /** The minutes to a lot from a zone that has none in reach. It is finite, since formulas take only such numbers. */
 const OUT_OF_REACH = 9999;
 
+const namesTransitModes = ({ parameters }: Project): boolean =>
+  /\.in_vehicle_/i.test(JSON.stringify(parameters));
+
 export class ServiceLevels implements Traffic {
   private readonly made = new Map<string, unknown>();
   private readonly periods: string[];
+  private readonly skimPeriod: number;
 
   /** `times` is by period, then by arc; and `riders`, whose crowding is felt, by period, then by call. */
   constructor(
@@ -30,17 +36,34 @@ export class ServiceLevels implements Traffic {
     private readonly transit?: TransitModel,
     readonly times?: Float64Array[],
     readonly riders?: Float64Array[],
+    /** Whether transit's skims have each mode's minutes, and not only their sum. */
+    private readonly byMode = namesTransitModes(project),
   ) {
     this.periods = Object.keys(project.parameters.periods);
+    this.skimPeriod = this.periods.indexOf(project.parameters.assignment.skim_period);
   }
 
-  /** By the first class. The default is the preset's `skim_period`. */
-  doorToDoor(period = this.periods.indexOf(this.project.parameters.assignment.skim_period)): Skims {
-    return this.kept(`door ${period}`, () => this.highway.skims(period, this.times?.[period]));
+  /** By the first class, in the preset's `skim_period`. */
+  doorToDoor(): Skims {
+    return this.kept('door', () =>
+      this.highway.skims(this.skimPeriod, this.times?.[this.skimPeriod]),
+    );
   }
 
-  carTimes(period?: number): Matrix {
-    return this.kept(`car ${period}`, () => amongZones(this.project, this.doorToDoor(period).time));
+  /** Lets go of all but the skims that the results need. They are most of a run's memory, and are made again if asked for. */
+  release(): void {
+    for (const key of this.made.keys()) if (key !== 'door') this.made.delete(key);
+    collect(this.project.places.length);
+  }
+
+  carTimes(period = this.skimPeriod): Matrix {
+    return this.kept(`car ${period}`, () => {
+      const { time } =
+        period === this.skimPeriod
+          ? this.doorToDoor()
+          : this.highway.skims(period, this.times?.[period], true);
+      return amongZones(this.project, time);
+    });
   }
 
   /** The period whose transit a set of skims has. */
@@ -51,7 +74,7 @@ export class ServiceLevels implements Traffic {
   /** By part, with each pair's lot for access by car. */
   transitSkims(period: number, access: 'walk' | 'drive'): { skims: Skim[]; via?: Int32Array } {
     return this.kept(`transit ${period} ${access}`, () =>
-      this.transit!.skims(period, access, this),
+      this.transit!.skims(period, access, this, this.byMode),
     );
   }
 
@@ -93,7 +116,9 @@ export class ServiceLevels implements Traffic {
         this.periodOf(set),
         way === 'transit_walk' ? ('walk' as const) : ('drive' as const),
       ];
-      const parts = this.transit?.measures.get(measure);
+      const parts = this.transit?.measures
+        .get(measure)
+        ?.filter((part) => this.byMode || part <= PARTS.length);
       if (!this.transit || (access === 'drive' && !hasLots))
         return measure === 'cost' ? Infinity : 0;
       const { skims } = this.transitSkims(period, access);
@@ -128,18 +153,22 @@ export class ServiceLevels implements Traffic {
       this.kept(`twin ${period} ${c}`, () => this.highway.twinOf(period, c)),
     );
     return this.kept(`road ${periods.join()} ${twins.join()}`, () => {
-      const [there, back] = periods.map((period, i) =>
-        this.highway.classSkims(period, twins[i], this.times?.[period]),
-      );
-      const mean = (measure: keyof RoadSkims): PairValues | undefined => {
-        let cells = there[measure];
-        if (back && (cells ?? back[measure])) {
-          cells = (cells ?? new Float64Array(there.time.length)).map((value) => value / 2);
-          if (back[measure]) addTransposed(cells, back[measure], 0.5);
+      const means: Partial<RoadSkims> = {};
+      periods.forEach((period, way) => {
+        const skims = this.highway.classSkims(period, twins[way], this.times?.[period]);
+        for (const measure of ['time', 'distance', 'toll'] as const) {
+          const own = skims[measure];
+          if (!own) continue;
+          const { cells } = (means[measure] ??= {
+            cells: new Float32Array(new SharedArrayBuffer(4 * own.length)),
+            width: this.project.places.length,
+          });
+          if (way > 0) addTransposed(cells, own, 0.5);
+          else
+            for (let cell = 0; cell < own.length; cell++) cells[cell] = own[cell] / periods.length;
         }
-        return cells && { cells: compact(cells), width: this.project.places.length };
-      };
-      return { time: mean('time')!, distance: mean('distance')!, toll: mean('toll') };
+      });
+      return means as RoadSkims;
     });
   }
 

@@ -77,8 +77,9 @@ export class TransitModel {
     period: number,
     access: 'walk' | 'drive',
     traffic: Traffic,
+    byMode: boolean,
   ): { skims: Skim[]; via?: Int32Array } {
-    const transit = this.network(period, traffic, true);
+    const transit = this.network(period, traffic, true, !byMode);
     if (access === 'walk') return { skims: transit.between('zones', 'zones').skims() };
     const paths = transit.byCar(access, this.driving(period, traffic));
     return { skims: paths.skims(), via: paths.via() };
@@ -172,9 +173,9 @@ export class TransitModel {
     };
     const results = new TransitResults(loaded);
     const accesses = supply.lots.length > 0 ? (['walk', 'drive'] as const) : (['walk'] as const);
-    const sums = (period: number, access: 'walk' | 'drive', parts: number[]): Skim => {
+    const sums = (period: number, access: 'walk' | 'drive', parts: number[], into?: Skim): Skim => {
       const { skims } = traffic.transitSkims(period, access);
-      return measured(skims, parts, new Float32Array(skims[0].length));
+      return measured(skims, parts, into ?? new Float32Array(skims[0].length));
     };
     const times = new Map(
       accesses.map((access) => [access, sums(skimPeriod, access, measures.get('time')!)]),
@@ -191,11 +192,12 @@ export class TransitModel {
     ];
     // One at a time, since all together can be gigabytes.
     function* matrices(): Generator<[string, Skim]> {
+      const into = new Float32Array(supply.zones.ids.length ** 2);
       for (const period of wanted)
         for (const own of accesses)
           for (const [name, parts] of measures)
             if (name !== 'drive' || own === 'drive')
-              yield [`${period}_${own}_${name}`, sums(names.indexOf(period), own, parts)];
+              yield [`${period}_${own}_${name}`, sums(names.indexOf(period), own, parts, into)];
     }
     return {
       summary: { ...summariseTransit(loaded, results, warn), moved_trips: this.moved },
@@ -212,10 +214,16 @@ export class TransitModel {
     };
   }
 
-  private network(period: number, traffic: Traffic, detailed: boolean): PeriodTransit {
+  private network(
+    period: number,
+    traffic: Traffic,
+    detailed: boolean,
+    pooled = false,
+  ): PeriodTransit {
     const situation = { ...this.situation(period, traffic), riders: traffic.riders?.[period] };
     return new PeriodTransit(this.supply, situation, {
       detailed,
+      pooled,
       precise: false,
       threads: this.threads,
     });

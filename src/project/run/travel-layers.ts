@@ -3,7 +3,7 @@ import type { Position } from 'geojson';
 import { textsOf } from '../../../base/columns.js';
 import { distinctNames, findColumn, realColumn, tableOf, textColumn } from '../../../base/table.js';
 import { type Layer, WGS84 } from '../../../geo/layer.js';
-import { bearing } from '@turf/turf';
+import { turf } from '../../../geo/turf.js';
 import { compareIds, IdIndex } from '../../core/ids.js';
 import { addScaled, marginOf, type Matrix, sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
@@ -63,7 +63,7 @@ function districtsOf({ zones: { list, data } }: Project, ends: number[]): string
     const chief = leaders.find((other) => names[other] === names[zone])!;
     return chief === zone
       ? names[zone]
-      : `${names[zone]} ${COMPASS.at(Math.round(bearing(middle(chief), middle(zone)) / 45))}`;
+      : `${names[zone]} ${COMPASS.at(Math.round(turf().bearing(middle(chief), middle(zone)) / 45))}`;
   });
   const labels = distinctNames(named, (stem, suffix) => stem + suffix.replace('_', ' '));
   return groups.map((group) => labels[leaders.findIndex((zone) => groups[zone] === group)]);

@@ -142,7 +142,7 @@ export async function allocateGrowth(options: AllocateOptions): Promise<Allocate
   }
 
   const zones = await open(options.zones);
-  requireZoneCount(zones.table.rowCount, options.zones);
+  requireZoneCount(zones.table.rowCount, options.zones, 3);
   const ids = new IdIndex(zones.texts('zone'));
   zones.refuse(
     (row) => ids.indexOf(ids.ids[row]) < row,

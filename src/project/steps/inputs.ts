@@ -42,7 +42,7 @@ export function setZones(
   ids: readonly string[],
   placeOfZone: (zone: number) => Place,
 ): void {
-  requireZoneCount(ids.length);
+  requireZoneCount(ids.length, undefined, 4);
   const named = new Map(zones?.map((entry) => [idKey(entry.zone), entry]));
   const problems = new Problems();
   const unknown = rowsWhere(

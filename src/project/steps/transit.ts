@@ -90,7 +90,7 @@ async function readZones({
   warn,
 }: TransitOptions): Promise<TransitZones & { jobs?: Float64Array }> {
   const layer = await reproject(await readLayer(file, { crs, decimal, warn }), WGS84);
-  requireZoneCount(layer.rowCount, file);
+  requireZoneCount(layer.rowCount, file, 20);
   const ids = zoneIdsOf(layer, zoneId ? requireColumn(layer, zoneId) : undefined);
   const column = findColumn(layer, 'jobs');
   const [jobs, problems] = [column && numbersOf(layer, column), new Problems()];

@@ -40,3 +40,24 @@ test('meets any margins that a full seed allows', () => {
     }),
   );
 });
+
+test('a long chain of zones, which plain iterations balance only in thousands, comes back from its margins', () => {
+  const [size, factor] = [200, (zone) => 1 + ((zone * 7) % 5)];
+  const seed = Float64Array.from({ length: size ** 2 }, (_, cell) =>
+    Math.exp(-0.2 * Math.abs(Math.floor(cell / size) - (cell % size))),
+  );
+  const wanted = seed.map(
+    (value, cell) => value * factor(Math.floor(cell / size)) * (1 + (cell % size) / 20),
+  );
+  const [rows, columns] = [new Float64Array(size), new Float64Array(size)];
+  wanted.forEach((value, cell) => {
+    rows[Math.floor(cell / size)] += value;
+    columns[cell % size] += value;
+  });
+  expect(balance(seed, rows, columns, { tolerance: 1e-9, maxIterations: 250 }).converged).toBe(
+    true,
+  );
+  expect(Math.max(...seed.map((value, cell) => Math.abs(value / wanted[cell] - 1)))).toBeLessThan(
+    1e-5,
+  );
+});
