@@ -1,5 +1,16 @@
 import { resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
+
+/** These take a minute or more. Started last, one of them would leave the other core idle. */
+const SLOW =
+  /test\/(client|docs|server\/review\.|src\/demo|src\/project\/(batch|hand-over|resume|roanoke))/;
+
+class SlowestFirst extends BaseSequencer {
+  async sort(files) {
+    return (await super.sort(files)).sort((a, b) => SLOW.test(b.moduleId) - SLOW.test(a.moduleId));
+  }
+}
 
 export default defineConfig({
   // Tests name the source but run the build, as users do. Vitest's own loader makes the model's loops far slower.
@@ -14,6 +25,8 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     setupFiles: ['test/support/setup.ts'],
+    globalSetup: ['test/support/global-setup.ts'],
+    sequence: { sequencer: SlowestFirst },
     server: { deps: { external: [/\/dist\//] } },
     maxWorkers: 2,
     testTimeout: 180_000,

@@ -4,9 +4,9 @@ import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node
 import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { writeDemo } from '../src/demo/demo.js';
 import { readLayer, readMatrices, writeLayer, writeMatrices } from '../src/index.js';
 import { initProject } from '../src/project/init/init.js';
+import { copyDemo } from './support/demo.js';
 import { folderWith, noData } from './support/files.js';
 import { collection, square } from './support/projects.js';
 
@@ -84,7 +84,7 @@ describe.skipIf(noData)("the manual's commands run", () => {
   });
 
   beforeAll(async () => {
-    await writeDemo(demo, { zones: 42 });
+    await copyDemo(demo, 40, 'base', 'future');
     for (const name of ['taz', 'roads'])
       await writeLayer(join(files, `${name}.shp`), await readLayer(join(files, `${name}.geojson`)));
     await writeMatrices(join(files, 'trips.omx'), await readMatrices(join(files, 'trips.csv')));

@@ -6,6 +6,7 @@ import type { Random } from '../core/random.js';
 import {
   bearing,
   between,
+  boundsOf,
   encloses,
   gap,
   nearest,
@@ -84,9 +85,8 @@ export class Plan {
 
   private block(ring: Corner[]): Block {
     const points = pointsOf(ring);
-    const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
-    const [west, south] = [Math.min(...xs), Math.min(...ys)];
-    const [width, height] = [Math.max(...xs) - west, Math.max(...ys) - south];
+    const [west, south, east, north] = boundsOf(points);
+    const [width, height] = [east - west, north - south];
     const grid = Array.from({ length: 64 }, (_, i): Point => [
       west + (width * ((i % 8) + 0.5)) / 8,
       south + (height * ((i >> 3) + 0.5)) / 8,
@@ -121,7 +121,11 @@ export class Plan {
   /** Splits a block wherever the path runs through it. */
   private cutAlong(block: Block, path: Point[], line: Line): Block[] {
     const points = pointsOf(block.ring);
-    const first = path.findIndex((point) => encloses(points, point));
+    const [west, south, east, north] = boundsOf(points);
+    const first = path.findIndex(
+      (at) =>
+        at[0] >= west && at[0] <= east && at[1] >= south && at[1] <= north && encloses(points, at),
+    );
     if (first < 0) return [block];
     const after = path.findIndex((point, i) => i > first && !encloses(points, point));
     // Measured from the same spot on either side of a line, so that the two halves meet.

@@ -23,10 +23,18 @@ export function ringArea(ring: Point[]): number {
   );
 }
 
+export function boundsOf(
+  points: Point[],
+): [west: number, south: number, east: number, north: number] {
+  const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
+  return [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)];
+}
+
 export function encloses(ring: Point[], [x, y]: Point): boolean {
   let inside = false;
   for (let i = 0, j = ring.length - 1; i < ring.length; j = i++) {
-    const [a, b] = [ring[i], ring[j]];
+    const a = ring[i];
+    const b = ring[j];
     if (a[1] > y !== b[1] > y && x < a[0] + ((y - a[1]) * (b[0] - a[0])) / (b[1] - a[1]))
       inside = !inside;
   }

@@ -54,7 +54,20 @@ export function traitsOf(
   { dimensions }: Pick<HouseholdTable, 'dimensions'>,
   { categories }: Cell,
 ): Traits {
-  return Object.fromEntries(dimensions.map(({ name }, d) => [name, categories[d]]));
+  // Object.fromEntries takes ten times as long, and a synthesis has thousands of cells.
+  const traits: Traits = {};
+  for (let d = 0; d < dimensions.length; d++) traits[dimensions[d].name] = categories[d];
+  return traits;
+}
+
+/** By zone, unless no zone has any. Where there are no households, the share may be NaN. */
+function partOf(households: Float64Array, share: number | Float64Array): Float64Array | undefined {
+  let part: Float64Array | undefined;
+  for (let zone = 0; zone < households.length; zone++) {
+    const count = households[zone] * (typeof share === 'number' ? share : share[zone]);
+    if (count !== 0 && households[zone] !== 0) (part ??= new Float64Array(households.length))[zone] = count;
+  }
+  return part;
 }
 
 /**
@@ -69,12 +82,8 @@ export function divided(
   const cells = table.cells.flatMap((cell, index) =>
     sharesOf(traitsOf(table, cell), index).flatMap((share, c) => {
       if (share === 0) return [];
-      const households = cell.households.map((count, zone) =>
-        count === 0 ? 0 : count * (typeof share === 'number' ? share : share[zone]),
-      );
-      return households.some(Boolean)
-        ? { categories: [...cell.categories, dimension.categories[c]], households }
-        : [];
+      const households = partOf(cell.households, share);
+      return households ? { categories: [...cell.categories, dimension.categories[c]], households } : [];
     }),
   );
   return { ...table, dimensions: [...table.dimensions, dimension], cells };

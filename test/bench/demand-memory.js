@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { demandCase } from '../support/demand-case.js';
 
-const step = await demandCase((path) => import(`../../dist/${path}.js`), process.argv[2], 'case');
+const step = await demandCase(process.argv[2], 'case');
 step.tuned(1);
 // Linux only. The portable figure, maxRSS, starts from the parent process's.
 console.log(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1] / 1000);

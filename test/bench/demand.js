@@ -8,7 +8,6 @@ import { runProject } from '../../dist/src/index.js';
 import { demandCase } from '../support/demand-case.js';
 import { flags, medianSeconds, row, threads } from './measure.js';
 
-const load = (path) => import(`../../dist/${path}.js`);
 const zones = flags.quick ? 600 : 1500;
 const folder = mkdtempSync(join(tmpdir(), 'desireline-bench-'));
 try {
@@ -21,7 +20,7 @@ try {
   );
 
   await writeDemo(large, { zones });
-  const step = await demandCase(load, large);
+  const step = await demandCase(large);
   // The first run also makes the skims, which both then share.
   const plain = medianSeconds(1, step.plain(step.tuned(threads)));
   row(`${zones} zones, six purposes, three incomes`, 'Seconds', 'Times as fast');

@@ -1,4 +1,5 @@
 import { spawn, spawnSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { readdirSync, statSync, truncateSync, watch, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -18,10 +19,10 @@ const sized = (name, bytes) => {
   truncateSync(file, bytes);
   return file;
 };
-/** A zip that says that its one small file is of 4 GB. */
+/** A zip that says that its one file is of 2.5 GB. */
 function bomb() {
-  const bytes = Buffer.from(zipSync({ 'a.csv': Buffer.from('a\n1\n'.repeat(100)) }));
-  bytes.writeUInt32LE(4e9, bytes.indexOf('PK\x01\x02') + 24);
+  const bytes = Buffer.from(zipSync({ 'a.csv': randomBytes(3e6) }));
+  bytes.writeUInt32LE(2.5e9, bytes.lastIndexOf('PK\x01\x02') + 24);
   return fileWith('a.zip', bytes);
 }
 const withModel = (text) => ['check', folderWith({ 'model.yaml': text })];

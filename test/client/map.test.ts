@@ -3,9 +3,9 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { serve } from '../../server/server.js';
-import { writeDemo } from '../../src/demo/demo.js';
 import { readMatrices, readRunLayer } from '../../src/index.js';
-import { drawn, eventually, launchBrowser } from '../support/browser.js';
+import { drawn, eventually, launchBrowser, SCREEN } from '../support/browser.js';
+import { copyDemo } from '../support/demo.js';
 import { folderWith, rowsOf } from '../support/files.js';
 import { forecastOf, growingVillage } from '../support/land-use.js';
 import { results, village } from '../support/projects.js';
@@ -15,7 +15,7 @@ const cleanups = [];
 let browser, run, complaints;
 
 beforeAll(async () => {
-  await writeDemo(demo);
+  await copyDemo(demo, 300, 'base');
   [run, browser] = [await results(demo), await launchBrowser()];
 });
 afterEach(() => Promise.all(cleanups.splice(0).map((cleanup) => cleanup())));
@@ -23,7 +23,7 @@ afterAll(() => browser?.close());
 
 async function open(project, hash = '', options = {}) {
   const server = await serve(project, { port: 0, ...options });
-  const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
+  const page = await browser.newPage(SCREEN);
   cleanups.push(() => page.close().then(server.close));
   complaints = [];
   page.on('pageerror', (error) => complaints.push(error.message));

@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { serve } from '../../server/server.js';
-import { writeDemo } from '../../src/demo/demo.js';
 import { forecastProject, readTable } from '../../src/index.js';
-import { launchBrowser } from '../support/browser.js';
+import { eventually, launchBrowser, SCREEN } from '../support/browser.js';
+import { copyDemo } from '../support/demo.js';
 import { desireline, folderWith, rowsOf } from '../support/files.js';
 import { growingVillage } from '../support/land-use.js';
 import { AWKWARD, homes, served, STAFF } from '../support/review.js';
@@ -21,7 +21,7 @@ afterAll(() => browser?.close());
 
 /** One person's browser. */
 async function visitor() {
-  const context = await browser.newContext({ viewport: { width: 1280, height: 800 } });
+  const context = await browser.newContext(SCREEN);
   cleanups.push(() => context.close());
   complaints = [];
   context.on('weberror', (error) => complaints.push(error.error().message));
@@ -32,7 +32,6 @@ async function visitor() {
     return page;
   };
 }
-const eventually = (value) => expect.poll(value, { timeout: 30_000, interval: 150 });
 const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
 const shows = (page, text) => eventually(() => page.locator('main').innerText()).toContain(text);
 const colours = (page) =>
@@ -281,7 +280,7 @@ test("behind a proxy, the map and its downloads work with staff's link and not w
 
 test('the demo is served with a round ready to try', async () => {
   const folder = folderWith();
-  await writeDemo(folder, { zones: 60 });
+  await copyDemo(folder, 40);
   const child = spawn(
     process.execPath,
     ['dist/cli/main.js', 'serve', folder, '--port', '0', '--json'],

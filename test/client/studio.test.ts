@@ -5,9 +5,9 @@ import { extname, join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { publish } from '../../server/publish.js';
 import { serve } from '../../server/server.js';
-import { writeDemo } from '../../src/demo/demo.js';
 import { readLayer } from '../../src/index.js';
-import { drawn, eventually, launchBrowser } from '../support/browser.js';
+import { drawn, eventually, launchBrowser, SCREEN } from '../support/browser.js';
+import { copyDemo } from '../support/demo.js';
 import { folderWith } from '../support/files.js';
 import { results } from '../support/projects.js';
 import { tokenIn } from '../support/review.js';
@@ -16,14 +16,14 @@ const [demo, complaints] = [folderWith(), []];
 let browser, server, page, base;
 
 beforeAll(async () => {
-  await writeDemo(demo, { zones: 80 });
+  await copyDemo(demo, 40);
   writeFileSync(join(demo, 'scenarios/base.yaml'), 'preset: basic\ntransit:\nhouseholds:\n');
   [base, server, browser] = [
     await results(demo),
     await serve(demo, { port: 0 }),
     await launchBrowser(),
   ];
-  page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
+  page = await browser.newPage(SCREEN);
   page.on('pageerror', (error) => complaints.push(error.message));
   page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
 });
@@ -89,7 +89,7 @@ test('a road is found by its name and traced, and the map is saved as a picture'
   ]);
   const picture = readFileSync(await download.path());
   expect([download.suggestedFilename(), picture.readUInt32BE(16), picture.length > 30_000]).toEqual(
-    ['base-tools.png', 1280, true],
+    ['base-tools.png', 640, true],
   );
 });
 

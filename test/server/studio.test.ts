@@ -12,8 +12,8 @@ import { withDataset } from '../../geo/gdal.js';
 import { tileAt, tilesOf } from '../../geo/tiles.js';
 import { publish } from '../../server/publish.js';
 import { serve } from '../../server/server.js';
-import { writeDemo } from '../../src/demo/demo.js';
 import { runProject } from '../../src/index.js';
+import { copyDemo } from '../support/demo.js';
 import { folderWith, noGdal, refusal } from '../support/files.js';
 import { results } from '../support/projects.js';
 import { caller, tokenIn } from '../support/review.js';
@@ -142,7 +142,7 @@ describe('a sketch', () => {
 
   test('that runs holds up no request, and can be cancelled', async () => {
     const demo = folderWith();
-    await writeDemo(demo, { zones: 20 });
+    await copyDemo(demo, 40);
     // Frank-Wolfe would take days to reach this gap.
     writeFileSync(
       join(demo, 'scenarios/slow.yaml'),

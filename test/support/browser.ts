@@ -16,6 +16,7 @@ const FLAGS = [
   '--disable-sync',
   '--disable-quic',
   '--no-first-run',
+  '--disable-gpu-compositing',
 ];
 
 /** The Chromium in node_modules on Linux x64; elsewhere, or with CHROME set, an installed one. */
@@ -42,6 +43,13 @@ export async function launchBrowser() {
     env: { ...process.env, LD_LIBRARY_PATH: path, FONTCONFIG_PATH: fonts },
   });
 }
+
+/** The map is drawn without a graphics card, so each pixel costs time. */
+export const SCREEN = {
+  viewport: { width: 1280, height: 800 },
+  deviceScaleFactor: 0.5,
+  reducedMotion: 'reduce',
+};
 
 export const eventually = (value) => expect.poll(value, { timeout: 30_000, interval: 200 });
 export const drawn = (page, layer) =>

@@ -1,31 +1,15 @@
 // A project's demand step on clear roads, and the same inputs in the form that plain-trpc.js takes.
+import { Problems } from '../../dist/base/errors.js';
+import { conditionsOf, segmentShares } from '../../dist/src/project/choices/conditions.js';
+import { ChoiceModel } from '../../dist/src/project/choices/model.js';
+import { loadProject } from '../../dist/src/project/load/project.js';
+import { DemandModel } from '../../dist/src/project/run/demand.js';
+import { Highway } from '../../dist/src/project/run/highway.js';
+import { ServiceLevels } from '../../dist/src/project/run/service-levels.js';
+import { TransitModel } from '../../dist/src/project/run/transit.js';
 import { plainDemand } from './plain-trpc.js';
 
-/** `load` imports one of the product's modules by its path, from the source or from the build. */
-export async function demandCase(load, folder, scenario = 'base') {
-  const [
-    { Problems },
-    { loadProject },
-    { Highway },
-    { TransitModel },
-    { ServiceLevels },
-    { DemandModel },
-    { ChoiceModel },
-    { conditionsOf, segmentShares },
-  ] = await Promise.all(
-    [
-      'base/errors',
-      ...[
-        'load/project',
-        'run/highway',
-        'run/transit',
-        'run/service-levels',
-        'run/demand',
-        'choices/model',
-        'choices/conditions',
-      ].map((name) => `src/project/${name}`),
-    ].map(load),
-  );
+export async function demandCase(folder, scenario = 'base') {
   const problems = new Problems();
   const project = await loadProject(folder, scenario, problems);
   problems.throwIfAny();

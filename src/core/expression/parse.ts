@@ -19,8 +19,10 @@ export class ExpressionError extends Error {
   }
 }
 
+const KINDS = ['number', 'text', 'name', 'quotedName', 'symbol', 'end'] as const;
+
 interface Token {
-  kind: 'number' | 'text' | 'name' | 'quotedName' | 'symbol' | 'end';
+  kind: (typeof KINDS)[number];
   text: string;
   position: number;
 }
@@ -56,12 +58,13 @@ function tokenise(source: string): Token[] {
           : 'Close every quote, and put odd column names in backticks, as in `2020 pop`.',
       );
     }
-    const [kind, text] = Object.entries(groups).find(([, match]) => match !== undefined)!;
+    const kind = KINDS.find((own) => groups[own] !== undefined)!;
+    const text = groups[kind];
     const word = kind === 'name' && /^(and|or|not|in)$/i.test(text);
     const spelling = word ? text.toLowerCase() : (SPELLINGS.get(text) ?? text);
     const start = TOKEN.lastIndex - text.length;
     tokens.push({
-      kind: word ? 'symbol' : (kind as Token['kind']),
+      kind: word ? 'symbol' : kind,
       text: spelling,
       position: start,
     });

@@ -110,7 +110,10 @@ describe('the tuned step, against the plain one', () => {
   beforeAll(async () => {
     const folder = folderWith();
     await writeDemo(folder, { zones: 117 });
-    step = await demandCase((path) => import(/* @vite-ignore */ `../../../${path}.ts`), folder);
+    step = await demandCase(
+      (path) => import(/* @vite-ignore */ `../../../dist/${path}.js`),
+      folder,
+    );
     [project, tuned] = [step.project, step.tuned(1)];
     plain = step.plain(tuned)();
   });

@@ -4,6 +4,7 @@ import { kinks } from '@turf/turf';
 import { expect, test } from 'vitest';
 import { writeDemo } from '../../../src/demo/demo.js';
 import { checkProject, readLayer, readTable } from '../../../src/index.js';
+import { copyDemo } from '../../support/demo.js';
 import { folderWith, refusal, rowsOf } from '../../support/files.js';
 import { results } from '../../support/projects.js';
 
@@ -19,8 +20,8 @@ const contents = (folder) =>
 
 test('a seed fixes the region, and an existing project is not overwritten', async () => {
   const [first, again, other] = [
-    await demo({ seed: 5, zones: 40 }),
-    await demo({ seed: 5, zones: 40 }),
+    await copyDemo(folderWith(), 40),
+    await demo({ seed: 1, zones: 40 }),
     await demo({ seed: 6, zones: 40 }),
   ];
   expect(contents(again)).toEqual(contents(first));
@@ -40,7 +41,7 @@ test.each([
 });
 
 test('the default region behaves like a small city', async () => {
-  const folder = await demo({});
+  const folder = await copyDemo(folderWith(), 300, 'base');
   const { summary, links, zones } = await results(folder, { threads: 2 });
   expect((await results(folder, { threads: 1 })).links).toEqual(links);
   expect(
@@ -62,7 +63,7 @@ test('the default region behaves like a small city', async () => {
 });
 
 test('its future has the people of its controls, and more traffic', async () => {
-  const folder = await demo({ zones: 60 });
+  const folder = await copyDemo(folderWith(), 40, 'base', 'future');
   const [today, future] = [await results(folder), await results(folder, { scenario: 'future' })];
   const controls = rowsOf(await readTable(join(folder, 'inputs/controls.csv'))).filter(
     ({ YEAR }) => YEAR === 2050,
@@ -75,7 +76,7 @@ test('its future has the people of its controls, and more traffic', async () => 
 });
 
 test.each(['wfrc', 'scag'])('the preset %s gives believable travel', async (scenario) => {
-  const { summary } = await results(await demo({ zones: 100 }), { scenario });
+  const { summary } = await results(await copyDemo(folderWith(), 120), { scenario });
   const { produced, by_mode: modes } = summary.trips;
   const work = summary.purposes.find(({ purpose }) => /^(home_)?work/.test(purpose));
   const ranges = [

@@ -87,7 +87,7 @@ const table = tableFromRows(
 test.each([
   [
     'a.txt',
-    "if(a in (1, 2) and not `b c` > 3, ln(a) ^ -2, number(concat(a, '1'))) * 2",
+    "if(a in (1, 2) and not `b c` > 3, ln(a + 1) ^ -2, number(concat(a, '1'))) * 2",
     (file) => evaluate(readFileSync(file, 'latin1'), { tables: [{ name: 't', table }] }),
   ],
   [
@@ -128,6 +128,9 @@ test.each([
 
 test('a damaged model.yaml', async () => {
   const folder = village();
+  writeFileSync(join(folder, 'model.yaml'), `name: A village\n${'# A remark. '.repeat(20)}\n`, {
+    flag: 'a',
+  });
   const check = async () => {
     const { errors } = await checkProject(folder);
     if (errors.length > 0) throw new InputError(errors);

@@ -45,7 +45,8 @@ const tableOf = (most) =>
   tripsOf(Float64Array.from({ length: zones.length ** 2 }, () => most * random()));
 const [free, tolled] = [
   byArc(compiled, () => 0),
-  byArc(compiled, ({ id }) => (id % 50 === 0 ? Infinity : (id % 7) / 10)),
+  // A closed connector would strand more trips than those of the trap.
+  byArc(compiled, ({ id, alpha }) => (id % 50 === 0 && alpha === 0.7 ? Infinity : (id % 7) / 10)),
 ];
 const classes = [
   { trips: tableOf(3), pce: 1, fixedCosts: free },

@@ -5,10 +5,10 @@ import { stringify } from 'yaml';
 import { tableFromRows } from '../../../base/table.js';
 import { metresBetween } from '../../../geo/measure.js';
 import { sum } from '../../../src/core/matrix.js';
-import { writeDemo } from '../../../src/demo/demo.js';
 import { compareProject, readLayer, runProject } from '../../../src/index.js';
 import { compareLinks } from '../../../src/project/compare/links.js';
 import { Noise } from '../../../src/project/compare/noise.js';
+import { copyDemo } from '../../support/demo.js';
 import { desireline, folderWith, rowsOf } from '../../support/files.js';
 import { MODES } from '../../support/plain-trpc.js';
 import { results } from '../../support/projects.js';
@@ -174,7 +174,7 @@ describe("on the demo's roads", () => {
   };
   let tight;
   beforeAll(async () => {
-    await writeDemo(folder, { zones: 120 });
+    await copyDemo(folder, 120);
     tight = await run('tight', 1e-10);
   });
 

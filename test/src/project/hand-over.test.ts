@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { geojson } from 'flatgeobuf';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { writeDemo } from '../../../src/demo/demo.js';
 import {
   readLayer,
   readMatrices,
@@ -13,6 +12,7 @@ import {
 } from '../../../src/index.js';
 import { exportLayer } from '../../../src/project/export/export.js';
 import { shapefileNames } from '../../../src/project/export/field-names.js';
+import { copyDemo } from '../../support/demo.js';
 import { folderWith, gdal, noGdal, refusal, rowsOf } from '../../support/files.js';
 import { village, VILLAGE } from '../../support/projects.js';
 import { manifestOf } from '../../support/scenarios.js';
@@ -57,7 +57,7 @@ describe.skipIf(noGdal)("the demo's forecast year", () => {
     gdal('ogr2ogr', '-f', 'CSV', '/vsistdout/', file, '-sql', sql).trim().split(/\r?\n/).slice(1);
   const sizes = new Map();
   beforeAll(async () => {
-    await writeDemo(folder, { zones: 20 });
+    await copyDemo(folder, 40, 'base', 'future');
     await runProject(folder, { scenario });
     for (const name of manifestOf(folder, scenario).layers)
       sizes.set(name, (await readRunLayer(folder, name, { scenario })).rowCount);

@@ -14,11 +14,11 @@ import {
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { seededRandom } from '../../../src/core/random.js';
-import { writeDemo } from '../../../src/demo/demo.js';
 import { readRunLayer, runProject } from '../../../src/index.js';
 import { digest } from '../../../src/project/cache/digest.js';
 import { changesSince } from '../../../src/project/cache/staleness.js';
 import { Run } from '../../../src/project/run-folder.js';
+import { copyDemo } from '../../support/demo.js';
 import { folderWith, refusal } from '../../support/files.js';
 import { filesOf, manifestOf, project, withScenarios } from '../../support/scenarios.js';
 import { VALLEY } from '../../support/valley.js';
@@ -84,7 +84,7 @@ test("a toll in one period leaves the other periods' assignments as they were", 
 describe('with feedback', () => {
   test('the demo, stopped in each loop or asked only for other outputs, gives what a clean run gives', async () => {
     const folder = folderWith();
-    await writeDemo(folder, { zones: 40 });
+    await copyDemo(folder, 40);
     appendFileSync(
       join(folder, 'model.yaml'),
       'parameters: { choices: { home_work: { shadow_prices: true } }, transit: { crowding: { weight: 1 } } }\n',

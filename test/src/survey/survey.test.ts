@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { RateTable } from '../../../src/demand/trip-rates.js';
-import { writeDemo } from '../../../src/demo/demo.js';
 import { checkProject, processSurvey } from '../../../src/index.js';
 import { minutesIn } from '../../../src/project/survey/clock.js';
 import { ACTIVITIES, cleaned, emptyTally, MODES } from '../../../src/survey/cleaning.js';
 import { smoothedRates } from '../../../src/survey/rates.js';
 import { regression } from '../../../src/survey/regression.js';
+import { copyDemo } from '../../support/demo.js';
 import { desireline, folderWith, refusal } from '../../support/files.js';
 import { close, specWith, stepResult, total } from '../../support/steps.js';
 
@@ -334,7 +334,7 @@ test('attractions are counted at the end away from home, by district', async () 
 
 test("the demo's steps run in turn, and a model can take the survey's rates as they are", async () => {
   const folder = folderWith({});
-  await writeDemo(folder, { zones: 40 });
+  await copyDemo(folder, 40);
   for (const [command, spec] of [
     ['households', 'households'],
     ['synthesize', 'synthesis'],
