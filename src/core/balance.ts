@@ -1,10 +1,14 @@
 /** Iterative proportional fitting (Furness): the one balancing routine. */
 import { Anderson } from './anderson.js';
+import { addScaled, sharedZeros } from './matrix.js';
+import { runJob, type Task } from './pool.js';
 
 export interface BalanceOptions {
   /** The largest acceptable relative error in a column's total. */
   tolerance: number;
   maxIterations: number;
+  /** They help only with a large table in shared memory. */
+  threads?: number;
 }
 
 export interface BalanceResult {
@@ -45,6 +49,32 @@ function spread(
   return scale;
 }
 
+/** A large table's rows are summed in this many fixed groups, so that the threads' order cannot change them. */
+const [GROUPS, LARGE_CELLS] = [8, 1e6];
+
+interface Sweep {
+  cells: Float64Array;
+  rowTargets: Float64Array;
+  columnFactors: Float64Array;
+  rowFactors: Float64Array;
+  /** By group, then by column. */
+  reaches: Float64Array[];
+}
+
+export const spreadRows: Task<Sweep> =
+  ({ cells, rowTargets, columnFactors, rowFactors, reaches }) =>
+  (group) => {
+    const [reach, width] = [reaches[group].fill(0), columnFactors.length];
+    const [first, end] = [group, group + 1].map((edge) =>
+      Math.floor((edge * rowTargets.length) / reaches.length),
+    );
+    for (let i = first; i < end; i++)
+      rowFactors[i] =
+        rowTargets[i] > 0
+          ? spread(cells.subarray(i * width, (i + 1) * width), columnFactors, rowTargets[i], reach)
+          : 0;
+  };
+
 /**
  * Scales the rows and columns of `cells`, in place, towards their targets. Rows come last, so they
  * are met exactly even where the columns cannot be. `columnFactors` is the first guess.
@@ -53,20 +83,29 @@ export function balance(
   cells: Float64Array,
   rowTargets: ArrayLike<number>,
   columnTargets: ArrayLike<number>,
-  { tolerance, maxIterations }: BalanceOptions,
+  { tolerance, maxIterations, threads = 1 }: BalanceOptions,
   columnFactors: Float64Array = Float64Array.from(columnTargets),
 ): BalanceResult {
   const [height, width] = [rowTargets.length, columnTargets.length];
-  const rowOf = (i: number): Float64Array => cells.subarray(i * width, (i + 1) * width);
-  const rowFactors = new Float64Array(height);
-  const reach = new Float64Array(width);
+  const chunks = cells.length < LARGE_CELLS ? 1 : GROUPS;
+  const helping = chunks > 1 && cells.buffer instanceof SharedArrayBuffer ? threads : 1;
+  const zeros = (length: number): Float64Array =>
+    helping > 1 ? sharedZeros(length) : new Float64Array(length);
+  const [rowFactors, reaches] = [zeros(height), Array.from({ length: chunks }, () => zeros(width))];
+  const data = {
+    cells,
+    rowTargets: Float64Array.from(rowTargets),
+    columnFactors,
+    rowFactors,
+    reaches,
+  };
+  const [reach, ...others] = reaches;
   let error: number;
   let worstColumn: number;
   let anderson: Anderson | undefined;
   for (let iteration = 1; ; iteration++) {
-    reach.fill(0);
-    for (let i = 0; i < height; i++)
-      rowFactors[i] = rowTargets[i] > 0 ? spread(rowOf(i), columnFactors, rowTargets[i], reach) : 0;
+    runJob({ module: 'src/core/balance.js', task: spreadRows, data, chunks }, helping);
+    for (const other of others) addScaled(reach, other, 1);
     [error, worstColumn] = [0, -1];
     for (let j = 0; j < width; j++) {
       const miss =
@@ -88,7 +127,7 @@ export function balance(
         columnFactors[j] = Math.min(Math.max(next[j], 1 / LARGEST_FACTOR), LARGEST_FACTOR);
   }
   for (let i = 0; i < height; i++) {
-    const row = rowOf(i);
+    const row = cells.subarray(i * width, (i + 1) * width);
     for (let j = 0; j < width; j++) row[j] = row[j] * columnFactors[j] * rowFactors[i];
   }
   const emptyRows = [...rowFactors.keys()].filter((i) => rowTargets[i] > 0 && rowFactors[i] === 0);

@@ -65,7 +65,8 @@ function partOf(households: Float64Array, share: number | Float64Array): Float64
   let part: Float64Array | undefined;
   for (let zone = 0; zone < households.length; zone++) {
     const count = households[zone] * (typeof share === 'number' ? share : share[zone]);
-    if (count !== 0 && households[zone] !== 0) (part ??= new Float64Array(households.length))[zone] = count;
+    if (count !== 0 && households[zone] !== 0)
+      (part ??= new Float64Array(households.length))[zone] = count;
   }
   return part;
 }
@@ -83,7 +84,9 @@ export function divided(
     sharesOf(traitsOf(table, cell), index).flatMap((share, c) => {
       if (share === 0) return [];
       const households = partOf(cell.households, share);
-      return households ? { categories: [...cell.categories, dimension.categories[c]], households } : [];
+      return households
+        ? { categories: [...cell.categories, dimension.categories[c]], households }
+        : [];
     }),
   );
   return { ...table, dimensions: [...table.dimensions, dimension], cells };

@@ -17,7 +17,8 @@ export function plainLeg(
       describe(Math.floor(cell / columns), cell % columns) ?? {},
     ))
       if (+part < parts) skims[+part][cell] = amount;
-  return { rows, columns, skims: () => skims, load: (trips) => new Float64Array(trips.length) };
+  const none = (trips: Float64Array): Float64Array => new Float64Array(trips.length);
+  return { rows, columns, skims: () => skims, load: none, unserved: none };
 }
 
 export interface Joining {
@@ -151,6 +152,7 @@ export function chain(first: Paths, second: Paths, joining: Joining, effort: Eff
     split,
     skims: () => joined().skims,
     via: () => joined().via,
+    unserved: (trips) => split(trips).stranded,
     load(trips, loads) {
       const legs = split(trips);
       first.load(legs.first, loads);
@@ -173,6 +175,10 @@ export function better(first: Paths, second: Paths): Paths {
   return {
     ...first,
     skims: () => chosen().skims,
+    unserved(trips) {
+      const costs = chosen().skims[COST];
+      return trips.map((count, cell) => (costs[cell] < Infinity ? 0 : count));
+    },
     load(trips, loads) {
       const { isSecond } = chosen();
       second.load(

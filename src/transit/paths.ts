@@ -3,6 +3,7 @@ import { addScaled, shared, sharedZeros } from '../core/matrix.js';
 import { once } from '../core/once.js';
 import { runJob, type Task } from '../core/pool.js';
 import { BRIEF_PARTS, COST, type TransitGraph } from './graph.js';
+import { unservedTrips } from './reach.js';
 import { Strategy } from './strategy.js';
 import type { Walks } from './walks.js';
 
@@ -31,6 +32,8 @@ export interface Paths {
   skims(): Skim[];
   /** Adds the trips to the loads, and returns those that have no path. */
   load(trips: Float64Array, loads: Loads): Float64Array;
+  /** Those that have no path, without loading the rest. */
+  unserved(trips: Float64Array): Float64Array;
 }
 
 export interface Effort {
@@ -130,9 +133,15 @@ function total(parts: Float64Array[]): Float64Array {
   return sums;
 }
 
-/** By optimal strategies. If `from` is `to`, a place has no path to itself. */
-export function strategyPaths(graph: TransitGraph, from: Walks, to: Walks, effort: Effort): Paths {
-  const work: Work = { graph, from, to, same: from === to };
+/** By optimal strategies. With `same`, the first rows are the columns' places, and none has a path to itself. */
+export function strategyPaths(
+  graph: TransitGraph,
+  from: Walks,
+  to: Walks,
+  effort: Effort,
+  same = from === to,
+): Paths {
+  const work: Work = { graph, from, to, same };
   const module = 'src/transit/paths.js';
   const threads = to.length * graph.tails.length < WORTH_THREADS ? 1 : effort.threads;
   return {
@@ -155,6 +164,7 @@ export function strategyPaths(graph: TransitGraph, from: Walks, to: Walks, effor
       );
       return skims;
     }),
+    unserved: (trips) => unservedTrips(work, trips),
     load(trips, loads) {
       const volumes = Array.from({ length: GROUPS }, () => sharedZeros(graph.tails.length));
       const stranded = sharedZeros(trips.length);

@@ -15,7 +15,15 @@ import {
   type Weights,
 } from './graph.js';
 import { better, type Chain, chain, plainLeg } from './legs.js';
-import { type Effort, LOADS, type Loads, noLoads, type Paths, strategyPaths } from './paths.js';
+import {
+  type Effort,
+  LOADS,
+  type Loads,
+  noLoads,
+  type Paths,
+  type Skim,
+  strategyPaths,
+} from './paths.js';
 import { rideMinutes, type Service } from './service.js';
 import type { Walks } from './walks.js';
 
@@ -90,13 +98,24 @@ export class PeriodTransit {
 
   /** On foot at both ends. */
   between(from: 'zones' | 'lots', to: 'zones' | 'lots'): Paths {
-    const {
-      effort,
-      supply: { walks, weights },
-    } = this;
+    const { walks } = this.supply;
+    return this.paths(walks[from], walks[to], from === to);
+  }
+
+  /** The skims to zones from zones, and from lots. One search from each destination serves both. */
+  toZones(): Record<'zones' | 'lots', Skim[]> {
+    const { zones, lots } = this.supply.walks;
+    const skims = this.paths([...zones, ...lots], zones, true).skims();
+    return {
+      zones: skims.map((skim) => skim.subarray(0, zones.length ** 2)),
+      lots: skims.map((skim) => skim.subarray(zones.length ** 2)),
+    };
+  }
+
+  private paths(origins: Walks, destinations: Walks, same: boolean): Paths {
+    const [{ effort }, { weights }] = [this, this.supply];
     const { others, rail, platforms, around } = this.graphs();
-    const [origins, destinations] = [walks[from], walks[to]];
-    const direct = strategyPaths(others, origins, destinations, effort);
+    const direct = strategyPaths(others, origins, destinations, effort, same);
     if (!rail) return direct;
     // SCAG's station choice: the pair of stations for which the three legs together cost least.
     const onFoot = (place: Walks[number], station: number): Record<number, number> | undefined => {
@@ -125,11 +144,11 @@ export class PeriodTransit {
       { transferPenalty },
       effort,
     );
-    return better(direct, chain(toExit, egress, { transferPenalty, same: from === to }, effort));
+    return better(direct, chain(toExit, egress, { transferPenalty, same }, effort));
   }
 
-  /** From zone to zone, by way of the best lot. Its fee is paid on arriving. */
-  byCar(access: Exclude<Access, 'walk'>, driving: Driving): Chain {
+  /** From zone to zone, by way of the best lot. Its fee is paid on arriving. `fromLots` is their skims, if those are made already. */
+  byCar(access: Exclude<Access, 'walk'>, driving: Driving, fromLots?: Skim[]): Chain {
     const {
       effort,
       parts,
@@ -150,7 +169,7 @@ export class PeriodTransit {
             plainLeg([zones, lots.length, parts], effort, (zone, lot) =>
               drive(driving.toLot(zone, lot), lots[lot].cost),
             ),
-            this.between('lots', 'zones'),
+            { ...this.between('lots', 'zones'), ...(fromLots && { skims: () => fromLots }) },
           ]
         : [
             this.between('zones', 'lots'),

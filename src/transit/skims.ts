@@ -16,13 +16,22 @@ export function skimMeasures(modes: string[]): Map<string, number[]> {
   ]);
 }
 
+/** Cells that are summed together, in the cache and in 64 bits. */
+const STRETCH = 2048;
+const totals = new Float64Array(STRETCH);
+
 /** The sum of some parts, which may repeat, into `sums`; NaN where there is no path. */
 export function measured<Sums extends Skim>(skims: Skim[], parts: number[], sums: Sums): Sums {
-  const [costs, terms] = [skims[COST], parts.map((part) => skims[part])];
-  for (let cell = 0; cell < costs.length; cell++) {
-    let total = costs[cell] < Infinity ? 0 : NaN;
-    for (let term = 0; total >= 0 && term < terms.length; term++) total += terms[term][cell];
-    sums[cell] = total;
+  const costs = skims[COST];
+  for (let start = 0; start < costs.length; start += STRETCH) {
+    const end = Math.min(start + STRETCH, costs.length);
+    for (let cell = start; cell < end; cell++)
+      totals[cell - start] = costs[cell] < Infinity ? 0 : NaN;
+    for (const part of parts) {
+      const skim = skims[part];
+      for (let cell = start; cell < end; cell++) totals[cell - start] += skim[cell];
+    }
+    sums.set(totals.subarray(0, end - start), start);
   }
   return sums;
 }

@@ -1,6 +1,5 @@
 /** A period's transit trips, with each given its lot and every one accounted for. */
 import { addScaled, marginOf, type Matrix, shared, sum } from '../core/matrix.js';
-import { noLoads } from './paths.js';
 import {
   type Access,
   type Driving,
@@ -67,12 +66,11 @@ export function rehome(
   const order = [...riders.keys()]
     .filter((period) => service(period) > 0)
     .sort((a, b) => service(b) - service(a));
-  const unused = noLoads(supply.service.firstCall.at(-1)!);
   let moved = 0;
   for (const [leg, [from, to]] of Object.entries(LEGS) as [Leg, (typeof LEGS)[Leg]][]) {
     if (riders.some((own) => !own[leg])) continue;
     const leftOf = (period: number, trips: Float64Array): Float64Array =>
-      transit[period].between(from, to).load(trips, unused);
+      transit[period].between(from, to).unserved(trips);
     let waiting = new Float64Array(riders[0][leg]!.length) as Float64Array;
     riders.forEach((own, period) => {
       const left = leftOf(period, own[leg]!);

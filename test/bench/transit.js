@@ -27,8 +27,8 @@ const report = (name, seconds) => row(name, seconds.toFixed(2), (seconds / pass)
 report('One pass of plain Dijkstra on the roads, one thread', pass);
 for (const access of ['walk', 'drive'])
   report(
-    `Every skim, ${access} access`,
-    medianSeconds(3, () => transit.skims(0, access, traffic, true)),
+    `Every skim, ${access === 'walk' ? 'walk' : 'walk and drive'} access`,
+    medianSeconds(3, () => transit.skims(0, traffic, true)[access]()),
   );
 report(
   'Loading every pair, walk access',
@@ -37,5 +37,5 @@ report(
 transit.supply.weights.modes.rail.station_choice = true;
 report(
   'Every skim, walk access, with station choice',
-  medianSeconds(3, () => transit.skims(0, 'walk', traffic, true)),
+  medianSeconds(3, () => transit.skims(0, traffic, true)),
 );

@@ -41,7 +41,7 @@ export function settlePrices(
       scratch,
       productions,
       targets,
-      options,
+      { ...options, threads },
       new Float64Array(prices.length).fill(1),
     );
     // A zone that cannot get its trips would otherwise have its price raised until it hid all others.

@@ -5,12 +5,12 @@ import { listed } from '../../../base/words.js';
 import { linesOf } from '../../../geo/layer.js';
 import type { Count, Observed } from '../../calibration/observed.js';
 import { compareIds, grouped, idKey } from '../../core/ids.js';
-import { sum } from '../../core/matrix.js';
 import { once } from '../../core/once.js';
 import type { Link, RoadLink } from '../../network/network.js';
 import { RoadFinder } from '../../network/snapping.js';
 import type { LoadContext } from '../load/context.js';
 import type { Mapping } from '../load/mapping.js';
+import { countedAlone, directionsOf, weightsAlong } from './segments.js';
 import { readEach } from './sheets.js';
 
 const HEADINGS: Record<string, number[]> = {
@@ -57,34 +57,6 @@ export class Roads<L extends Labelled> {
           (index) => this.links[index],
         );
   }
-}
-
-/** A segment's links in its one or two directions, or in the one that has a `heading`. */
-function directionsOf<L extends Link>(links: L[], heading?: number[]): L[][] {
-  const steps = links.map(({ from, to }) =>
-    from.point && to.point
-      ? [0, 1].map((axis) => to.point![axis] - from.point![axis])
-      : [to.index - from.index, 0],
-  );
-  const along = (step: number[], axis: number[]): number =>
-    step[0] * axis[0] + step[1] * axis[1] || step[0] * axis[1] - step[1] * axis[0];
-  const longest = steps.reduce((best, step) =>
-    Math.hypot(...step) > Math.hypot(...best) ? step : best,
-  );
-  const sides = [true, false].map((side) =>
-    [...links.keys()].filter((l) => along(steps[l], longest) > 0 === side),
-  );
-  // A road that bends, and has no link the other way, is still one direction.
-  const isChain =
-    links.every((link) => !links.some(({ from, to }) => from === link.to && to === link.from)) &&
-    links.filter((link) => !links.some(({ to }) => to === link.from)).length === 1;
-  const heads = (side: number[]): boolean =>
-    !heading ||
-    (Boolean(links[0].from.point) &&
-      sum(side.map((l) => steps[l][0] * heading[0] + steps[l][1] * heading[1])) > 0);
-  return (isChain ? [[...links.keys()]] : sides)
-    .filter((side) => side.length > 0 && heads(side))
-    .map((side) => side.map((l) => links[l]));
 }
 
 export function countsIn<L extends Labelled>(
@@ -166,12 +138,12 @@ export function countsIn<L extends Labelled>(
       'Use `two_way_count` for both directions together, or for one give `link` with `from`, or a segment with its `direction`.',
     );
     return ways.map((own) => {
-      const lengths = own.map((link) => link.length || 1e-9);
+      const weights = weightsAlong(own, links);
       return {
         ...shared,
         count: count / ways.length,
         benchmark: benchmarks && benchmarks[row] / ways.length,
-        parts: own.map((link, l) => [link, lengths[l] / sum(lengths)]),
+        parts: own.map((link, l) => [link, weights[l]]),
       };
     });
   });
@@ -237,7 +209,8 @@ export async function loadCounts(
         'If they are of several years, keep one with a `filter`.',
       ),
     );
-  for (const { count, parts } of counts) for (const [link] of parts) link.count ||= count;
+  for (const { count, parts } of counts)
+    for (const link of countedAlone(parts)) link.count ||= count;
 
   const drawn = await readEach(context, 'screenlines', (mapping, geometries) => {
     const names = mapping.texts('name');

@@ -2,6 +2,7 @@
 import type { Warn } from '../../../base/errors.js';
 import { formatNumber, listed } from '../../../base/words.js';
 import { type Matrix, sharedZeros, sum } from '../../core/matrix.js';
+import { threadCount } from '../../core/pool.js';
 import type { OnProgress } from '../../core/progress.js';
 import {
   type Balanced,
@@ -69,6 +70,7 @@ export class DemandModel {
   constructor(
     private readonly project: Project,
     readonly choices?: ChoiceModel,
+    private readonly threads?: number,
   ) {
     const { periods, classes } = project.parameters;
     this.vehicles = Object.keys(periods).map(() =>
@@ -119,7 +121,15 @@ export class DemandModel {
     const demand: Demand = { purposes, vehicles, peak: new Map(), travel: new Travel(zoneCount) };
     const zeros = (): Matrix => scratchOf(project, 0).fill(0);
     const gravityOf = (result: PurposeResult): Matrix =>
-      distribute(project, result.name, result, levels.doorToDoor().time, warn, zeros());
+      distribute(
+        project,
+        result.name,
+        result,
+        levels.doorToDoor().time,
+        warn,
+        zeros(),
+        threadCount(this.threads),
+      );
     const add = ({ name, tally }: PurposeResult, trips: Matrix): void => {
       addVehicles(project, name, trips, vehicles);
       countTrips(project, name, trips, levels.doorToDoor(), tally, demand.travel);

@@ -76,6 +76,7 @@ export function distribute(
   times: Matrix,
   warn: Warn,
   zeros: Matrix,
+  threads: number,
 ): Matrix {
   const { parameters, places, zones, adjustments } = project;
   const [purpose, size, zoneCount] = [parameters.purposes[name], places.length, zones.list.length];
@@ -99,6 +100,7 @@ export function distribute(
     {
       tolerance: parameters.distribution.tolerance,
       maxIterations: parameters.distribution.max_iterations,
+      threads,
     },
     (pattern ?? own) && ((from, to) => (pattern?.[from * size + to] ?? 1) * byDistrict(from, to)),
     zeros,

@@ -67,7 +67,7 @@ export class Loops {
   ) {
     this.highway = new Highway(project, job.options.threads);
     this.assigner = new Assigner(project, this.highway);
-    this.demand = new DemandModel(project, choices);
+    this.demand = new DemandModel(project, choices, job.options.threads);
   }
 
   static async of(project: Project, job: Job): Promise<Loops> {

@@ -3,10 +3,9 @@ import type { PairValues } from '../../choice/row-program.js';
 import { addTransposed, type Matrix } from '../../core/matrix.js';
 import { collect } from '../../core/pool.js';
 import { PARTS } from '../../transit/graph.js';
-import type { Skim } from '../../transit/paths.js';
 import type { Project } from '../load/project.js';
 import { amongZones, type Highway, type Skims } from './highway.js';
-import type { Traffic, TransitModel } from './transit.js';
+import type { Traffic, TransitModel, TransitSkims } from './transit.js';
 
 type RoadSkims = Record<'time' | 'distance', PairValues> & { toll?: PairValues };
 
@@ -71,11 +70,10 @@ export class ServiceLevels implements Traffic {
     return this.periods.indexOf(this.project.parameters.skims[set].outbound);
   }
 
-  /** By part, with each pair's lot for access by car. */
-  transitSkims(period: number, access: 'walk' | 'drive'): { skims: Skim[]; via?: Int32Array } {
-    return this.kept(`transit ${period} ${access}`, () =>
-      this.transit!.skims(period, access, this, this.byMode),
-    );
+  transitSkims(period: number, access: 'walk' | 'drive'): TransitSkims {
+    return this.kept(`transit ${period}`, () => this.transit!.skims(period, this, this.byMode))[
+      access
+    ]();
   }
 
   nearestLots(set: string): NearestLots {

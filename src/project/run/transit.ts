@@ -3,6 +3,7 @@ import type { Warn } from '../../../base/errors.js';
 import { tableOf } from '../../../base/table.js';
 import type { Layer } from '../../../geo/layer.js';
 import { addScaled, type Matrix, sum } from '../../core/matrix.js';
+import { once } from '../../core/once.js';
 import { threadCount } from '../../core/pool.js';
 import { MILES_PER } from '../../core/units.js';
 import type { NamedMatrices } from '../../formats/omx.js';
@@ -35,9 +36,15 @@ export interface Traffic {
   riders?: Float64Array[];
 }
 
+/** By part, with each pair's lot for access by car. */
+export interface TransitSkims {
+  skims: Skim[];
+  via?: Int32Array;
+}
+
 /** The same, keeping the skims that are made. */
 interface Skimmed extends Traffic {
-  transitSkims(period: number, access: 'walk' | 'drive'): { skims: Skim[] };
+  transitSkims(period: number, access: 'walk' | 'drive'): TransitSkims;
 }
 
 /** A period's riders from mode choice, and the people who drive to and from lots. */
@@ -72,17 +79,21 @@ export class TransitModel {
     this.skimPeriod = this.periods.indexOf(project.parameters.transit.skim_period);
   }
 
-  /** By part, with each pair's lot for access by car. */
+  /** Those by car are made when they are first wanted. */
   skims(
     period: number,
-    access: 'walk' | 'drive',
     traffic: Traffic,
     byMode: boolean,
-  ): { skims: Skim[]; via?: Int32Array } {
+  ): Record<'walk' | 'drive', () => TransitSkims> {
     const transit = this.network(period, traffic, true, !byMode);
-    if (access === 'walk') return { skims: transit.between('zones', 'zones').skims() };
-    const paths = transit.byCar(access, this.driving(period, traffic));
-    return { skims: paths.skims(), via: paths.via() };
+    const { zones, lots } = transit.toZones();
+    return {
+      walk: () => ({ skims: zones }),
+      drive: once(() => {
+        const paths = transit.byCar('drive', this.driving(period, traffic), lots);
+        return { skims: paths.skims(), via: paths.via() };
+      }),
+    };
   }
 
   walkShares(period: number): Float64Array {

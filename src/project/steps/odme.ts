@@ -17,6 +17,7 @@ import { routerFor } from '../../routing/router.js';
 import { InputFiles } from '../load/input-files.js';
 import { openMapping } from '../load/mapping.js';
 import { countsIn, Roads } from '../observed/counts.js';
+import { countedAlone } from '../observed/segments.js';
 import { Highway } from '../run/highway.js';
 import { openLoops } from '../run/loops.js';
 import { OBSERVED_FIELDS } from '../settings/observed-schema.js';
@@ -176,7 +177,8 @@ export async function odme(options: OdmeOptions): Promise<OdmeResult> {
     new Float64Array(links.length).fill(NaN),
   ];
   for (const { trips } of loadings.flatMap(({ classes }) => classes)) addScaled(all, trips, 1);
-  for (const { count, parts } of counts) for (const [arc] of parts) counted[arc] = count;
+  for (const { count, parts } of counts)
+    for (const arc of countedAlone(parts)) counted[arc] = count;
   const fitOf = (volumes: Float64Array): CountFit =>
     countFit(
       Array.from(volumesAt(counts, volumes), (volume, c) => ({ volume, count: counts[c].count })),

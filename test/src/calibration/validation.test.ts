@@ -7,7 +7,7 @@ import { fittedHalf, geh } from '../../../src/calibration/count-fit.js';
 import { sum } from '../../../src/core/matrix.js';
 import { odme, readMatrices, readRunLayer, readTable } from '../../../src/index.js';
 import { desireline, folderWith, refusal, rowsOf } from '../../support/files.js';
-import { checked, collection, results, village } from '../../support/projects.js';
+import { checked, collection, results, village, VILLAGE } from '../../support/projects.js';
 import { still, valley } from '../../support/valley.js';
 
 test('coincidence and GEH by hand', () => {
@@ -87,6 +87,21 @@ describe('counts', () => {
     expect((await counted('segment,direction,count\nmain,WB,5000', main)).rows).toMatchObject([
       { from: 102, to: 101, count: 5000, volume: west },
     ]);
+  });
+
+  test('on a segment take in the express lane beside it, and are shown on neither', async () => {
+    // It leaves the road at 101 and joins it at 103, by way of a node 55 m to the south.
+    const { rows, link } = await counted(
+      'segment,direction,count\nmain,EB,5000',
+      (model) => (model.network.links.columns.segment = "if(ID > 3, 'main', empty())"),
+      {
+        'nodes.csv': `${VILLAGE['nodes.csv']}104,0.015,-0.0005\n`,
+        'links.csv': `${VILLAGE['links.csv'].trim()}\n8,101,104,1,freeway,0.7,1,70\n9,104,103,1,freeway,0.7,1,70`,
+      },
+    );
+    expect([link(101, 104).volume > 100, link(101, 104).count]).toEqual([true, null]);
+    const expected = (link(101, 102).volume + link(102, 103).volume) / 2 + link(101, 104).volume;
+    expect(rows.map(({ volume }) => volume / expected)).toEqual([expect.closeTo(1, 2)]);
   });
 
   test('that are doubtful or lost are listed', async () => {

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { balance } from '../../../src/core/balance.js';
+import { marginOf, sharedZeros } from '../../../src/core/matrix.js';
 
 const options = { tolerance: 1e-10, maxIterations: 5000 };
 
@@ -59,5 +60,22 @@ test('a long chain of zones, which plain iterations balance only in thousands, c
   );
   expect(Math.max(...seed.map((value, cell) => Math.abs(value / wanted[cell] - 1)))).toBeLessThan(
     1e-5,
+  );
+});
+
+test('a large table is balanced alike on one thread and on two', () => {
+  const size = 1100;
+  const targets = Float64Array.from({ length: size }, (_, i) => 1 + (i % 7));
+  const [alone, helped] = [1, 2].map((threads) => {
+    const cells = sharedZeros(size ** 2);
+    cells.forEach(
+      (_, cell) => (cells[cell] = 1 / (1 + Math.abs(Math.floor(cell / size) - (cell % size))) ** 2),
+    );
+    balance(cells, targets, targets.toReversed(), { ...options, threads });
+    return cells;
+  });
+  expect(helped.every((cell, i) => cell === alone[i])).toBe(true);
+  expect([...marginOf(helped, size, 'columns')]).toEqual(
+    [...targets.toReversed()].map((total) => expect.closeTo(total, 8)),
   );
 });

@@ -110,10 +110,7 @@ describe('the tuned step, against the plain one', () => {
   beforeAll(async () => {
     const folder = folderWith();
     await writeDemo(folder, { zones: 117 });
-    step = await demandCase(
-      (path) => import(/* @vite-ignore */ `../../../dist/${path}.js`),
-      folder,
-    );
+    step = await demandCase(folder);
     [project, tuned] = [step.project, step.tuned(1)];
     plain = step.plain(tuned)();
   });

@@ -430,7 +430,7 @@ describe.skipIf(noData)("agencies' Cube files", () => {
     const [one, two] = [1, 2].map((threads) => {
       const model = new TransitModel(project, threads);
       return [
-        ...model.skims(0, 'walk', {}).skims,
+        ...model.skims(0, {}).walk().skims,
         model.load([{ riders: { walk } }], undefined, {})[0].loads.riders,
       ].map((values) => Buffer.from(values.slice().buffer));
     });

@@ -494,6 +494,12 @@ describe('on random networks', () => {
         const [supply, skims] = [supplyOf(given), skimsOf(given)];
         const { loads, stranded } = assignTransit(supply, { period: 0 }, { walk: trips }, 1);
         const carried = trips.map((count, cell) => (skims.cost[cell] >= 0 ? count : 0));
+        const effort = { detailed: false, precise: true, threads: 1 };
+        expect(
+          new PeriodTransit(supply, { period: 0 }, effort)
+            .between('zones', 'zones')
+            .unserved(trips),
+        ).toEqual(trips.map((count, cell) => count - carried[cell]));
         const gained = Array(STOPS).fill(0);
         let minutes = 0;
         supply.service.lines.forEach(({ calls, runs }, own) =>
