@@ -1,4 +1,4 @@
-/** Bounds on input, set above what agencies bring. `docs/files.md` lists them. */
+/** Bounds on input, set above what agencies bring. `docs/limits.md` lists them. */
 export const LIMITS = {
   zones: 20_000,
   households: 30_000_000,

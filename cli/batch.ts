@@ -13,7 +13,7 @@ export function addBatchCommands(program: Command, terminal: Terminal): void {
     program,
     'batch <project>',
     'run many scenarios and gather their results',
-    'batch demo --spec demo/batch.yaml',
+    'batch my-region --spec tolls.yaml',
   )
     .option(
       '--spec <file>',

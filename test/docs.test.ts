@@ -1,6 +1,14 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -100,7 +108,13 @@ describe.skipIf(noData)("the manual's commands run", () => {
         zones: join(cwd, 'taz.shp'),
         network: join(cwd, 'roads.shp'),
       });
+    const shown = [...textOf(page).matchAll(/```yaml\n# (\S+\.yaml)\n([^]*?)```/g)];
     for (const args of commands) {
+      // A block that starts with a file's name is that file.
+      for (const [, name, text] of args[0] === 'init' ? [] : shown) {
+        mkdirSync(dirname(join(cwd, name)), { recursive: true });
+        writeFileSync(join(cwd, name), text);
+      }
       if (args[0] !== 'serve') {
         await promisify(execFile)(process.execPath, [CLI, ...args], { cwd });
         continue;

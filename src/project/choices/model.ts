@@ -4,7 +4,7 @@ import { formatNumber } from '../../../base/words.js';
 import { type PairNames, RowCompiler } from '../../choice/row-program.js';
 import { call, namesIn, type Syntax } from '../../core/expression/parse.js';
 import { addScaled, compact, marginOf, sum } from '../../core/matrix.js';
-import { threadCount } from '../../core/pool.js';
+import { collect, threadCount } from '../../core/pool.js';
 import { MILES_PER } from '../../core/units.js';
 import { chooseTrips } from '../../demand/choices/origins.js';
 import {
@@ -80,6 +80,8 @@ export class ChoiceModel {
       ...conditionsOf(project, demand.purposes, households, levels, this.transit),
       held: this.held?.columns,
     });
+    // What follows is the run's fullest moment.
+    collect(project.places.length);
     const choosers = [...ends].map(([result, own]): Chooser => ({
       result,
       ...own,

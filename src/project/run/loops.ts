@@ -3,6 +3,7 @@ import { InputError, type Problem, type Warn } from '../../../base/errors.js';
 import { LIMITS } from '../../../base/limits.js';
 import { formatNumber } from '../../../base/words.js';
 import { addScaled, sum } from '../../core/matrix.js';
+import { collect } from '../../core/pool.js';
 import type { RunSummary } from '../../report/summary.js';
 import type { LoadedPeriod } from '../../transit/results.js';
 import { travelInputs } from '../cache/keys.js';
@@ -14,7 +15,6 @@ import { DemandModel } from './demand.js';
 import type { Demand } from './demand-results.js';
 import { Highway } from './highway.js';
 import { Job, type RunOptions } from './job.js';
-import { collect } from '../../core/pool.js';
 import { requireRoom } from './memory.js';
 import { ServiceLevels } from './service-levels.js';
 import type { TransitModel } from './transit.js';
@@ -29,12 +29,15 @@ export interface Pass {
   loadTransit?: () => LoadedPeriod[];
 }
 
-/** All that a loop hands to the next. */
-interface Checkpoint {
-  feedback: RunSummary['feedback'];
+interface LoopState {
   /** By link, for the day; and by period, then by call. */
   volumes: Float64Array;
   riders?: Float64Array[];
+}
+
+/** All that a loop hands to the next. */
+interface Checkpoint extends LoopState {
+  feedback: RunSummary['feedback'];
   assigner: AssignerState;
   prices?: Map<string, Float32Array>;
 }
@@ -102,73 +105,83 @@ export class Loops {
         keyOf('demand', 0),
         job.problems.warn,
       );
-    let [volumes, riders]: [Float64Array, Float64Array[]?] = [
-      new Float64Array(project.compiled.links.length),
-    ];
+    const state: LoopState = { volumes: new Float64Array(project.compiled.links.length) };
     for (let done = rule.loops - 1; done > 0 && feedback.length === 0; done--) {
       const saved = cache.read<Checkpoint>(`Loops 1 to ${done}`, keyOf('loop', done));
       if (!saved) continue;
       feedback.push(...saved.feedback);
-      [volumes, riders, this.assigner.state] = [saved.volumes, saved.riders, saved.assigner];
+      [state.volumes, state.riders, this.assigner.state] = [
+        saved.volumes,
+        saved.riders,
+        saved.assigner,
+      ];
       this.choices?.restorePrices(saved.prices!);
     }
-    for (let loop = feedback.length + 1; ; loop++) {
-      const isTight = loop === rule.loops || isNearlySettled(feedback, rule.tolerance);
-      const gap = isTight ? assignment.gap : Math.max(assignment.gap, rule.early_gap);
-      const step = loop === 1 ? 1 : rule.step === '1/n' ? 1 / loop : rule.step;
-      // Only the last loop's warnings are true of the results.
-      const warnings: Problem[] = [];
-      job.stage = `Loop ${loop}`;
-      const levels = new ServiceLevels(
-        project,
-        this.highway,
-        this.transit,
-        loop > 1 ? this.assigner.averagedTimes() : undefined,
-        riders,
-      );
-      const pass = await this.pass(
-        levels,
-        { gap, step, loopKey: keyOf('loop', loop) },
-        keyOf('demand', loop),
-        (warning) => warnings.push(warning),
-      );
-      const daily = new Float64Array(volumes.length);
-      for (const own of pass.periods.flatMap((period) => period.volumes)) addScaled(daily, own, 1);
-      const change = volumeChange(volumes, daily);
-      feedback.push({ loop, change });
-      volumes = daily;
-      const settled = loop > 1 && change < rule.tolerance;
-      if (loop < rule.loops && !(settled && gap === assignment.gap)) {
-        if (project.parameters.transit.crowding.weight > 0)
-          riders = pass
-            .loadTransit?.()
-            .map(({ loads }, p) =>
-              loads.riders.map(
-                (count, call) => step * count + (1 - step) * (riders?.[p][call] ?? 0),
-              ),
-            );
-        const saved: Checkpoint = {
-          feedback,
-          volumes,
-          riders,
-          assigner: this.assigner.state,
-          prices: this.choices?.prices,
-        };
-        cache.write(keyOf('loop', loop), saved);
-        for (const key of [keyOf('loop', loop - 1), keyOf('demand', loop)]) cache.forget(key);
-        this.assigner.forgetLoop(keyOf('loop', loop));
-        continue;
-      }
-      job.stage = undefined;
-      warnings.forEach(job.problems.warn);
-      if (!settled)
-        job.problems.warn({
-          message: `Feedback has not settled: in loop ${loop}, the last, link volumes changed by ${formatNumber(100 * change, 2)}%, where the tolerance is ${formatNumber(100 * rule.tolerance, 2)}%.`,
-          remedy: 'Raise `feedback.loops`, set `feedback.step` to 1/n, or lower `assignment.gap`.',
-        });
-      job.tell();
-      return { ...pass, settled };
+    // Each loop is a call of its own, so that nothing holds on to its matrices during the next.
+    for (;;) {
+      const last = await this.nextLoop(state, keyOf);
+      if (last) return last;
     }
+  }
+
+  /** Returns its results if it is the last, and otherwise moves `state` on. */
+  private async nextLoop(
+    state: LoopState,
+    keyOf: (what: string, loop: number) => string | undefined,
+  ): Promise<(Pass & { settled: boolean }) | undefined> {
+    const { project, job, feedback } = this;
+    const [{ cache }, { assignment }, rule] = [
+      job,
+      project.parameters,
+      project.parameters.feedback!,
+    ];
+    const [loop, { riders }] = [feedback.length + 1, state];
+    const isTight = loop === rule.loops || isNearlySettled(feedback, rule.tolerance);
+    const gap = isTight ? assignment.gap : Math.max(assignment.gap, rule.early_gap);
+    const step = loop === 1 ? 1 : rule.step === '1/n' ? 1 / loop : rule.step;
+    // Only the last loop's warnings are true of the results.
+    const warnings: Problem[] = [];
+    job.stage = `Loop ${loop}`;
+    const times = loop > 1 ? this.assigner.averagedTimes() : undefined;
+    const pass = await this.pass(
+      new ServiceLevels(project, this.highway, this.transit, times, riders),
+      { gap, step, loopKey: keyOf('loop', loop) },
+      keyOf('demand', loop),
+      (warning) => warnings.push(warning),
+    );
+    const daily = new Float64Array(state.volumes.length);
+    for (const own of pass.periods.flatMap((period) => period.volumes)) addScaled(daily, own, 1);
+    const change = volumeChange(state.volumes, daily);
+    feedback.push({ loop, change });
+    state.volumes = daily;
+    const settled = loop > 1 && change < rule.tolerance;
+    if (loop < rule.loops && !(settled && gap === assignment.gap)) {
+      if (project.parameters.transit.crowding.weight > 0)
+        state.riders = pass
+          .loadTransit?.()
+          .map(({ loads }, p) =>
+            loads.riders.map((count, call) => step * count + (1 - step) * (riders?.[p][call] ?? 0)),
+          );
+      const saved: Checkpoint = {
+        ...state,
+        feedback,
+        assigner: this.assigner.state,
+        prices: this.choices?.prices,
+      };
+      cache.write(keyOf('loop', loop), saved);
+      for (const key of [keyOf('loop', loop - 1), keyOf('demand', loop)]) cache.forget(key);
+      this.assigner.forgetLoop(keyOf('loop', loop));
+      return undefined;
+    }
+    job.stage = undefined;
+    warnings.forEach(job.problems.warn);
+    if (!settled)
+      job.problems.warn({
+        message: `Feedback has not settled: in loop ${loop}, the last, link volumes changed by ${formatNumber(100 * change, 2)}%, where the tolerance is ${formatNumber(100 * rule.tolerance, 2)}%.`,
+        remedy: 'Raise `feedback.loops`, set `feedback.step` to 1/n, or lower `assignment.gap`.',
+      });
+    job.tell();
+    return { ...pass, settled };
   }
 
   private async pass(
