@@ -51,7 +51,7 @@ function damaged(file: string, error: unknown): InputError {
   return new InputError({ file, message, remedy: 'Compress or download it again.' });
 }
 
-export function requireExisting(path: string): void {
+function requireExisting(path: string): void {
   if (existsSync(path)) return;
   const folder = statSync(dirname(path), { throwIfNoEntry: false })?.isDirectory();
   const near = folder ? nearestName(basename(path), readdirSync(dirname(path))) : undefined;

@@ -32,12 +32,21 @@ export function addBatchCommands(program: Command, terminal: Terminal): void {
       const rows = Array.from({ length: results.rowCount }, (_, row) =>
         Object.fromEntries(results.columns.map((column) => [column.name, cellAt(column, row)])),
       );
+      const varied = results.columns
+        .slice(
+          2,
+          results.columns.findIndex(({ name }) => name === 'population'),
+        )
+        .map(({ name }) => name);
       terminal.result(
         { results: rows, files, runs },
         ...aligned([
-          ['run', ...SHOWN],
+          ['run', ...varied.map((path) => path.split('.').slice(-2).join('.')), ...SHOWN],
           ...rows.map((row) => [
             `${row.run}`,
+            ...varied.map((name) =>
+              typeof row[name] === 'number' ? `${+row[name].toPrecision(4)}` : `${row[name]}`,
+            ),
             ...SHOWN.map((name) => formatNumber(Number(row[name]))),
           ]),
         ]),

@@ -11,6 +11,7 @@ import {
   scenarioOption,
   threadsOption,
   wholeNumber,
+  pastable,
 } from './command.js';
 import type { Terminal } from './terminal.js';
 
@@ -107,7 +108,7 @@ export function addCalibrationCommands(program: Command, terminal: Terminal): vo
       ).calibrateProject(project, { ...options, warn, onProgress });
       const { calibrationLines } = await import('../src/project/calibrate/results.js');
       const next = summary.in_use
-        ? `Next: desireline run ${project}`
+        ? `Next: desireline run ${pastable(project)}`
         : `To use them, add \`overrides: ${relative(project, summary.file)}\` to ${summary.scenario === 'base' ? 'model.yaml' : 'the scenario'}.`;
       terminal.result(
         summary,

@@ -41,3 +41,8 @@ export const threadsOption = (): Option =>
   );
 export const decimalOption = (): Option =>
   new Option('--decimal <mark>', "the input's decimal mark").choices(['.', ',']);
+
+/** A path as it can be pasted after a command. */
+export function pastable(path: string): string {
+  return /^[\p{L}\d_./\\:-]+$/u.test(path) ? path : `"${path}"`;
+}

@@ -50,6 +50,9 @@ function describeComparison(summary: ComparisonSummary): string[] {
     ]),
     '',
     `Links: ${links.new} new, ${links.removed} removed; beyond noise, ${formatNumber(links.up)} up and ${formatNumber(links.down)} down.`,
+    ...(links.largest.some(({ change, noise }) => verdict(change, noise))
+      ? ['For less noise, lower `assignment.gap` and `feedback.tolerance` in both runs.']
+      : []),
     ...(benefits
       ? [
           `User benefits: ${signed(benefits.total)} a day, in the money of the costs. ${verdict(benefits.total, benefits.noise) && 'That is within noise. '}They leave out ${listed(benefits.left_out, 30) || 'no trips'}.`,

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { counted, formatNumber } from '../base/words.js';
+import { FACILITIES } from '../src/network/osm/tags.js';
 import type { OsmOptions } from '../src/project/steps/osm.js';
 import { addCommand } from './command.js';
 import type { Terminal } from './terminal.js';
@@ -14,14 +15,7 @@ export function addOsm(program: Command, terminal: Terminal): void {
     .requiredOption('--out <dir>', 'the folder for its links and turn bans')
     .addOption(
       new Option('--least <facility>', 'the most minor roads to keep')
-        .choices([
-          'freeway',
-          'expressway',
-          'major_arterial',
-          'minor_arterial',
-          'collector',
-          'local',
-        ])
+        .choices(FACILITIES)
         .default('local'),
     )
     .addOption(

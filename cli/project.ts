@@ -6,7 +6,14 @@ import type { ExportOptions } from '../src/project/export/export.js';
 import type { InitOptions } from '../src/project/init/init.js';
 import type { RunLocation } from '../src/project/run-folder.js';
 import type { RunOptions } from '../src/project/run/job.js';
-import { addCommand, runsOption, scenarioOption, threadsOption, wholeNumber } from './command.js';
+import {
+  addCommand,
+  runsOption,
+  scenarioOption,
+  threadsOption,
+  wholeNumber,
+  pastable,
+} from './command.js';
 import { describeRun, describeTimings } from './run-lines.js';
 import type { Terminal } from './terminal.js';
 
@@ -36,7 +43,7 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
       terminal.result(
         { project: dir, ...size },
         `Wrote a generated region of ${what}.`,
-        `Next: desireline run ${dir}`,
+        `Next: desireline run ${pastable(dir)}`,
       );
     });
 
@@ -63,7 +70,7 @@ export function addProjectCommands(program: Command, terminal: Terminal): void {
           ? [`Fill in what could not be guessed: ${result.missing.join(', ')}.`]
           : [];
       const guesses = `Wrote ${result.file}. Check the ${result.guesses} lines marked "guess".`;
-      terminal.result(result, guesses, ...missing, `Next: desireline check ${dir}`);
+      terminal.result(result, guesses, ...missing, `Next: desireline check ${pastable(dir)}`);
     });
 
   addCommand(

@@ -35,6 +35,16 @@ function describeTrace({ purpose, segment, modes, logsum, destination }: Trace):
   ];
 }
 
+/** It names the roads, since an id that is a slip still matches some link. */
+function describeProject(name: string, { project_links }: RunSummary): string {
+  const own = project_links?.find(({ project }) => project === name);
+  if (!own) return name;
+  const edits = (['added', 'removed', 'changed'] as const).flatMap((edit) =>
+    own[edit] > 0 ? `${counted(own[edit], 'link')} ${edit}` : [],
+  );
+  return `${name} (${edits.join(', ')}: ${own.roads.join(', ')})`;
+}
+
 export function describeRun(summary: RunSummary): string[] {
   const {
     trips,
@@ -52,7 +62,7 @@ export function describeRun(summary: RunSummary): string[] {
     ([mode, own]) => `${mode} ${percent(own / trips.produced)}`,
   );
   const lines = {
-    Projects: summary.projects?.join(', ') ?? false,
+    Projects: summary.projects?.map((name) => describeProject(name, summary)).join('; ') ?? false,
     'Person trips': `${formatNumber(trips.produced)}${trips.undistributed > 0 ? ` (${formatNumber(trips.undistributed)} with no destination)` : ''}`,
     'By mode': summary.purposes.some(({ by_segment }) => by_segment) && shares.join(', '),
     'Vehicle trips': `${formatNumber(vehicle_trips.total)} (${formatNumber(vehicle_trips.unassigned)} with no path)`,

@@ -32,8 +32,8 @@ export interface DemoHousehold {
 const SAMPLE_SIZE = 1500;
 
 const count = <T>(items: T[], test: (item: T) => boolean): number => items.filter(test).length;
-export const workersIn = ({ people }: DemoHousehold): number => count(people, ({ works }) => works);
-export const pupilsIn = ({ people }: DemoHousehold): number =>
+const workersIn = ({ people }: DemoHousehold): number => count(people, ({ works }) => works);
+const pupilsIn = ({ people }: DemoHousehold): number =>
   count(people, ({ age }) => age >= 5 && age <= 18);
 
 function poisson(mean: number, random: Random): number {

@@ -31,10 +31,6 @@ export interface Cell {
   households: Float64Array;
 }
 
-export function undivided(households: Float64Array): HouseholdTable {
-  return { zoneCount: households.length, dimensions: [], cells: [{ categories: [], households }] };
-}
-
 export function positionOf(
   { dimensions }: Pick<HouseholdTable, 'dimensions'>,
   name: string,

@@ -8,8 +8,10 @@ import { metresToLine } from './lines.js';
 import type { Link, Network, RoadLink } from './network.js';
 
 const [SLOWEST_MPH, FASTEST_MPH] = [2, 100];
+/** Car equivalents an hour: well above any real lane's. */
+const MOST_A_LANE = 3000;
 
-export function describeLink({ from, to }: Link): string {
+function describeLink({ from, to }: Link): string {
   return `link ${from.id} to ${to.id}`;
 }
 
@@ -58,15 +60,46 @@ export function checkLengths(links: RoadLink[], units: DistanceUnit, problems: P
       seen.add(link.place.at)
     );
   });
-  problems.each(
-    odd,
-    ({ link, drawn }) => ({
+  // One line for all, since they come with every run and would hide newer warnings.
+  const others = odd.slice(1);
+  for (const { link, drawn } of odd.slice(0, 1))
+    problems.warn({
       ...link.place,
-      message: `The length of ${describeLink(link)} is ${shown(link.length)}, but it is drawn ${shown(drawn)} long.`,
+      message: `The length of ${describeLink(link)} is ${shown(link.length)}, but it is drawn ${shown(drawn)} long.${
+        others.length > 0
+          ? ` ${counted(others.length, 'other')} likewise: ${listed(
+              others.map((own) => own.link.place.at ?? describeLink(own.link)),
+              30,
+            )}.`
+          : ''
+      }`,
       remedy: 'Correct the length or the geometry; the stated length is used.',
-    }),
-    problems.warn,
+    });
+  const connectors = links.filter(
+    ({ facility, shape }) => facility === 'connector' && shape && lineMetres(shape) > 100,
   );
+  const flat = connectors.filter(({ length }) => length === 0);
+  if (flat.length > connectors.length / 2)
+    problems.warn({
+      ...flat[0].place,
+      message: `The length is 0 on ${counted(flat.length, 'connector')}, so trips are too short and vehicle ${units} too few, often by a tenth.`,
+      remedy: 'Give them lengths, or leave out `length` to use the drawn ones.',
+    });
+}
+
+export function checkCapacities(links: RoadLink[], problems: Problems): void {
+  const roads = links.filter(
+    ({ facility, lanes, capacity }) =>
+      facility !== 'connector' && lanes >= 1 && capacity < Infinity,
+  );
+  const high = roads.filter(({ capacity, lanes }) => capacity / lanes > MOST_A_LANE);
+  if (high.length > 0)
+    problems.warn({
+      ...high[0].place,
+      message: `The capacity of ${describeLink(high[0])} is ${formatNumber(high[0].capacity / high[0].lanes)} an hour for each lane, and over ${formatNumber(MOST_A_LANE)} on ${counted(high.length, 'link')} in all.`,
+      remedy:
+        'Give it for one hour: as `capacity` for all lanes of a direction, or as `lane_capacity` for one.',
+    });
 }
 
 export function checkSpeeds(links: RoadLink[], problems: Problems): void {

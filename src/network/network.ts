@@ -1,7 +1,8 @@
 import type { Position } from 'geojson';
 import createGraph, { type Graph } from 'ngraph.graph';
 import type { Place } from '../../base/errors.js';
-import { idKey } from '../core/ids.js';
+import type { Column } from '../../base/table.js';
+import { idColumn, idKey } from '../core/ids.js';
 
 export interface RoadNode {
   id: string;
@@ -224,4 +225,22 @@ export class Network<L extends Link = Link> {
       this.linksAt(via).some((link) => link.from === via && link.to !== from);
     return stated ?? (this.banUTurns && from === to && hasOtherWay() ? Infinity : 0);
   }
+}
+
+/** The columns with which every table of links starts. */
+export function linkIdColumns(links: Link[]): Column[] {
+  return [
+    idColumn(
+      'link_id',
+      links.map(({ id }) => id),
+    ),
+    idColumn(
+      'from',
+      links.map(({ from }) => from.id),
+    ),
+    idColumn(
+      'to',
+      links.map(({ to }) => to.id),
+    ),
+  ];
 }

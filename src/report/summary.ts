@@ -137,6 +137,7 @@ export interface RunSummary {
   settled?: boolean;
   /** The projects that are open, if any are. */
   projects?: string[];
+  project_links?: ProjectLinks[];
   /** The file of overrides, if there is one. */
   overrides?: string;
   validation: Validation;
@@ -149,4 +150,10 @@ export interface RunSummary {
   forecast?: ForecastSummary;
   review?: ReviewRecord[];
   warnings: Problem[];
+}
+
+/** What a project did to the roads, in directions of links. `roads` names the first few. */
+export interface ProjectLinks extends Record<'added' | 'removed' | 'changed', number> {
+  project: string;
+  roads: string[];
 }

@@ -17,7 +17,7 @@ export interface Figures {
   controls: Partial<Record<Measure, number[]>>;
 }
 
-export function byMeasure<T>(value: (measure: Measure) => T): Record<Measure, T> {
+function byMeasure<T>(value: (measure: Measure) => T): Record<Measure, T> {
   return Object.fromEntries(MEASURES.map((measure) => [measure, value(measure)])) as Record<
     Measure,
     T

@@ -4,7 +4,7 @@ import { counted, formatNumber, listed, nameKey } from '../../base/words.js';
 import { ACRE_COLUMNS, ACTIVITIES, NOUNS } from '../landuse/activities.js';
 
 export const LONGEST_NOTE = 4000;
-export const MOST_CORNERS = 500;
+const MOST_CORNERS = 500;
 
 /** What can be corrected in a zone, with the words that a reviewer sees. */
 export const FIELDS = {

@@ -55,7 +55,9 @@ function tokenise(source: string): Token[] {
         `${quoted(source.slice(position).trim())} cannot be read.`,
         /^\s*[$€£]/.test(source.slice(position))
           ? 'Write money as a plain number.'
-          : 'Close every quote, and put odd column names in backticks, as in `2020 pop`.',
+          : /^\s*[‘’“”]/.test(source.slice(position))
+            ? 'Use straight quotes.'
+            : 'Close every quote, and put odd column names in backticks, as in `2020 pop`.',
       );
     }
     const kind = KINDS.find((own) => groups[own] !== undefined)!;

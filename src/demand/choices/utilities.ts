@@ -51,7 +51,7 @@ function pruned(member: number | NamedNest, keeps: (mode: number) => boolean): (
   return members.length > 1 ? [{ scale: member.scale, members }] : members;
 }
 
-export function utilityOf(compiler: RowCompiler, { available, terms }: Alternative): Utility {
+function utilityOf(compiler: RowCompiler, { available, terms }: Alternative): Utility {
   return {
     sum: compiler.sumOf(terms.map(({ value, coefficient }) => [value, coefficient])),
     mask: compiler.constantOf(available) ? undefined : compiler.rowOf(available),

@@ -122,7 +122,8 @@ function readRoutes(
       const mode = options.modeOf(id, types[row])!;
       const names = short[row]?.includes(long[row] ?? '')
         ? [short[row]]
-        : long[row]?.includes(short[row] ?? '') && !/^\d+$/.test(short[row] ?? '')
+        : long[row]?.startsWith(`${short[row]} `) ||
+            (long[row]?.includes(short[row] ?? '') && !/^\d+$/.test(short[row] ?? ''))
           ? [long[row]]
           : [short[row], long[row]];
       // A spreadsheet drops the zeros before a colour that looks like a number.

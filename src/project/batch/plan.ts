@@ -1,6 +1,6 @@
 /** A batch's file, and the jobs that it stands for: scenarios × the grid's points × the hypercube's samples. */
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../../../base/errors.js';
 import { LIMITS } from '../../../base/limits.js';
@@ -80,10 +80,13 @@ export function variationOf(
 /** With no file, and no batch.yaml in the project, it is every scenario as it stands. */
 export function planBatch(project: string, given?: string): BatchPlan {
   const known = scenarioNames(project);
-  const file = given ?? [join(project, 'batch.yaml')].find(existsSync);
+  const tried = given
+    ? [given, join(project, given)]
+    : ['batch.yaml', 'batch.yml'].map((name) => join(project, name));
+  const file = tried.find(existsSync) ?? (given && tried[+(basename(given) === given)]);
   if (!file)
     return {
-      name: 'batch',
+      name: 'scenarios',
       jobs: known.map((name) => ({ name, scenario: name, values: {} })),
       variationOf: () => undefined,
     };

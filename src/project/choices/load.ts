@@ -30,7 +30,7 @@ export interface Adjustments {
 }
 
 /** The zones' columns that a run works out. */
-export function runColumnNames({ purposes, skims }: Parameters): string[] {
+function runColumnNames({ purposes, skims }: Parameters): string[] {
   return [
     ...[...Object.keys(purposes), 'all'].flatMap((purpose) => [
       `${purpose}_attractions`,

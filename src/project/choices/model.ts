@@ -1,18 +1,12 @@
 /** The purposes that choose their destination and their mode, in one loop after another. */
 import { InputError, type Warn } from '../../../base/errors.js';
-import { formatNumber } from '../../../base/words.js';
 import { type PairNames, RowCompiler } from '../../choice/row-program.js';
 import { call, namesIn, type Syntax } from '../../core/expression/parse.js';
-import { addScaled, compact, marginOf, sum } from '../../core/matrix.js';
+import { compact } from '../../core/matrix.js';
 import { collect, threadCount } from '../../core/pool.js';
 import { MILES_PER } from '../../core/units.js';
 import { chooseTrips } from '../../demand/choices/origins.js';
-import {
-  BINS_A_UNIT,
-  type ChoicePlan,
-  LENGTH_BINS,
-  type PurposeTally,
-} from '../../demand/choices/plan.js';
+import { BINS_A_UNIT, type ChoicePlan } from '../../demand/choices/plan.js';
 import { settlePrices } from '../../demand/choices/prices.js';
 import { faultyTerm, traceChoices } from '../../demand/choices/trace.js';
 import { type SegmentChoices, segmentPlan } from '../../demand/choices/utilities.js';
@@ -21,22 +15,16 @@ import type { Trace } from '../../report/summary.js';
 import type { Households } from '../households/model.js';
 import type { Project } from '../load/project.js';
 import type { Demand, PurposeResult } from '../run/demand-results.js';
-import { NOTABLE_MISS, warnUndistributed } from '../run/fixed-shares.js';
 import { scratchOf } from '../run/scratch.js';
 import type { ServiceLevels } from '../run/service-levels.js';
 import type { TransitModel } from '../run/transit.js';
 import { GRAVITY } from '../settings/choice-parameters.js';
-import { columnFor, segmentNames } from '../settings/choice-structure.js';
+import { segmentNames } from '../settings/choice-structure.js';
 import { conditionsOf, segmentShares } from './conditions.js';
 import { ChoiceNames } from './names.js';
 import { Outlets } from './outlets.js';
+import { type Chooser, countChoices } from './results.js';
 import { ChoiceTables, yardsticks } from './tables.js';
-
-interface Chooser extends TripEnds {
-  result: PurposeResult;
-  /** By segment, then by zone. */
-  bySegment: Float64Array[];
-}
 
 /** Another run's values for what is no part of a journey: the zones' modelled columns, and the skims that destinations' own terms use. */
 export interface Held {
@@ -105,9 +93,15 @@ export class ChoiceModel {
           ? { of: project.districts!.of, count: project.districts!.index.ids.length }
           : undefined,
     };
-    chooseTrips(plan, sinks, this.threads).forEach((tally, p) =>
-      this.count(choosers[p], tally, offered[p], demand, warn),
-    );
+    chooseTrips(plan, sinks, this.threads).forEach((tally, p) => {
+      const { name } = choosers[p].result;
+      segmentNames(project.parameters).forEach((segment, s) => {
+        const faulty = tally.logsums[s].findIndex(Number.isNaN);
+        if (faulty >= 0) throw this.noValue(name, segment, faulty);
+      });
+      const pricing = { prices: this.prices.get(name), tolerance: this.toleranceOf(name) };
+      countChoices(project, choosers[p], tally, offered[p], demand, pricing, warn);
+    });
     outlets.closeLots();
   }
 
@@ -316,87 +310,5 @@ export class ChoiceModel {
       isGravity ? 1 : shadow_prices.passes,
       this.threads,
     );
-  }
-
-  /** A cost reaches the destination's utility through the mode logsum. It is 0 if either has no coefficient. */
-  private perMoney(purpose: string, segment: string): number {
-    const { parameters } = this.project;
-    const { mode_model, destination_model } = parameters.choices[purpose];
-    const [cost, weight] = [
-      parameters.mode_coefficients[mode_model]?.cost,
-      parameters.destination_coefficients[destination_model]?.logsum,
-    ].map((row) => row?.[columnFor(row, parameters, segment) ?? ''] ?? 0);
-    return -cost * weight;
-  }
-
-  private count(
-    { result, bySegment, attractions }: Chooser,
-    own: PurposeTally,
-    offered: number[],
-    { travel }: Demand,
-    warn: Warn,
-  ): void {
-    const { parameters, places } = this.project;
-    const [{ name, tally }, modes, segments] = [
-      result,
-      Object.keys(parameters.modes),
-      segmentNames(parameters),
-    ];
-    const stranded = new Float64Array(attractions.length);
-    // Shadow prices are no benefit to anyone. Without their mean, they cancel out of the region's.
-    const prices = this.prices.get(name);
-    const meanPrice = prices
-      ? sum(own.attracted.map((trips, zone) => (trips > 0 ? trips * prices[zone] : 0))) /
-        (sum(own.attracted) || 1)
-      : 0;
-    bySegment.forEach((productions, s) => {
-      const faulty = own.logsums[s].findIndex(Number.isNaN);
-      if (faulty >= 0) throw this.noValue(name, segments[s], faulty);
-      addScaled(
-        stranded,
-        productions.map((trips, zone) => (own.logsums[s][zone] === -Infinity ? trips : 0)),
-        1,
-      );
-      const perMoney = this.perMoney(name, segments[s]);
-      if (perMoney > 0)
-        tally.logsums[segments[s]] = {
-          trips: productions,
-          values: own.logsums[s].map((value) => value - meanPrice),
-          perMoney,
-        };
-      tally.segments[segments[s]] = {};
-      for (const m of offered) {
-        const trips = productions.map((_, zone) => own.modes[s][zone * modes.length + m]);
-        travel.addMode(tally, modes[m], trips);
-        tally.segments[segments[s]][modes[m]] = sum(trips);
-      }
-    });
-    warnUndistributed(name, stranded, places, warn);
-    tally.distributed += sum(bySegment.map(sum)) - sum(stranded);
-    for (const part of ['intrazonal', 'measured', 'miles', 'minutes'] as const)
-      tally[part] += sum(own[part]);
-    addScaled(tally.lengths, marginOf(own.lengths, 2 * LENGTH_BINS, 'columns'), 1);
-    tally.attracted.set(own.attracted);
-    const count = own.toDistricts.length / attractions.length;
-    own.toDistricts.forEach(
-      (trips, cell) =>
-        (tally.flows[
-          this.project.districts!.of[Math.floor(cell / count)] * count + (cell % count)
-        ] += trips),
-    );
-    addScaled(travel.measured, own.measured, 1);
-    addScaled(travel.miles, own.miles, 1);
-
-    const [tolerance, scale] = [this.toleranceOf(name), sum(own.attracted) / sum(attractions)];
-    const misses = attractions.map((trips, zone) =>
-      trips > 0 ? Math.abs(own.attracted[zone] / (trips * scale) - 1) : 0,
-    );
-    const worst = misses.reduce((best, miss, zone) => (miss > misses[best] ? zone : best), 0);
-    if (tolerance !== undefined && misses[worst] > Math.max(1.5 * tolerance, NOTABLE_MISS))
-      warn({
-        message: `${name} trips could not be balanced: zone ${places[worst]} misses its total by ${formatNumber(100 * misses[worst], 1)}%.`,
-        remedy:
-          'Look for islands, or raise `distribution.max_iterations` or `shadow_prices.passes`.',
-      });
   }
 }

@@ -93,18 +93,27 @@ function linkSummary(links: Layer): ComparisonSummary['links'] {
     'volume_b',
     'change',
     'noise',
+    'lanes_a',
+    'lanes_b',
   ].map((own) => findColumn(links, own)!);
-  const [a, b, change, noise] = numeric.map(({ values }) => values as Float64Array);
+  const [a, b, change, noise, lanesA, lanesB] = numeric.map(({ values }) => values as Float64Array);
   const rows = (wanted: string): number[] =>
     [...a.keys()].filter((row) => status.values[row] === wanted);
   const moved = rows('both').filter((row) => Math.abs(change[row]) > noise[row] + 1e-6);
   // One link of each road, since its neighbours say the same.
   const roads = new Set<string>();
-  const largest = [...moved, ...rows('new'), ...rows('removed')]
-    .filter((row) => facility.values[row] !== 'connector')
-    .sort((x, y) => Math.abs(change[y]) - Math.abs(change[x]))
-    .filter((row) => roads.size < roads.add(`${cellAt(name, row) ?? cellAt(id, row)}`).size)
-    .slice(0, LARGEST_LISTED);
+  const leading = (some: number[]): number[] =>
+    some
+      .filter((row) => facility.values[row] !== 'connector')
+      .sort((x, y) => Math.abs(change[y]) - Math.abs(change[x]))
+      .filter((row) => roads.size < roads.add(`${cellAt(name, row) ?? cellAt(id, row)}`).size)
+      .slice(0, LARGEST_LISTED);
+  // A road that was built or widened is listed however little it changed.
+  const widened = rows('both').filter((row) => Math.abs(lanesB[row] - lanesA[row]) > 0);
+  const edited = leading([...widened, ...rows('new'), ...rows('removed')]);
+  const largest = [...edited, ...leading(moved)]
+    .slice(0, Math.max(LARGEST_LISTED, edited.length + LARGEST_LISTED / 2))
+    .sort((x, y) => Math.abs(change[y]) - Math.abs(change[x]));
   return {
     new: rows('new').length,
     removed: rows('removed').length,

@@ -4,9 +4,9 @@ import { type Column, findColumn, realColumn, tableOf, textColumn } from '../../
 import { textsOf } from '../../../base/columns.js';
 import { quoted, suggestion } from '../../../base/words.js';
 import { type NamedTable, ownerOf, type Scope } from '../../core/expression/scope.js';
-import { codeKey, idColumn } from '../../core/ids.js';
+import { codeKey } from '../../core/ids.js';
 import { MILES_PER } from '../../core/units.js';
-import { bestOf, type Conditions, type RoadLink } from '../../network/network.js';
+import { linkIdColumns, bestOf, type Conditions, type RoadLink } from '../../network/network.js';
 import type { LoadContext } from '../load/context.js';
 import { Formula, strangeWords } from '../load/formula.js';
 import type { LinkValues } from '../settings/edit-schema.js';
@@ -43,18 +43,7 @@ export function scopeOf(
   const nameOf = (name: string, known: object, index?: number): Column[] =>
     index === undefined ? [] : [text(name, () => Object.keys(known)[index])];
   const derived = [
-    idColumn(
-      'link_id',
-      links.map(({ id }) => id),
-    ),
-    idColumn(
-      'from',
-      links.map(({ from }) => from.id),
-    ),
-    idColumn(
-      'to',
-      links.map(({ to }) => to.id),
-    ),
+    ...linkIdColumns(links),
     text('name', ({ name }) => name ?? ''),
     text('facility', ({ facility }) => facility),
     text('area_type', ({ areaType }) => areaType),

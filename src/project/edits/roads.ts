@@ -9,6 +9,7 @@ import type { NamedTable } from '../../core/expression/scope.js';
 import { idKey } from '../../core/ids.js';
 import { METRES_PER_MILE } from '../../core/units.js';
 import { type Network, plainLink, type RoadLink, type RoadNode } from '../../network/network.js';
+import type { ProjectLinks } from '../../report/summary.js';
 import type { LoadContext } from '../load/context.js';
 import { Formula, strangeWords } from '../load/formula.js';
 import { loadTable } from '../load/tables.js';
@@ -20,6 +21,7 @@ import { type Chosen, scopeOf, setValues } from './link-values.js';
 const SNAP_METRES = 30;
 /** A line that is drawn between two named nodes must end this near them. */
 const STRAY_METRES = 300;
+const ROADS_NAMED = 6;
 
 /** The network's own table, and each link's row there. */
 export interface LinkSource {
@@ -44,7 +46,7 @@ export class RoadEditor {
     remove_links = [],
     add_links = [],
     change_links = [],
-  }: Edits): Promise<void> {
+  }: Edits): Promise<ProjectLinks> {
     const { context, network } = this;
     const { problems } = context;
     const each = async <T>(
@@ -56,10 +58,16 @@ export class RoadEditor {
         await problems.attempt(() => act(edit, ['projects', name, key, index]));
     };
     this.added = 0;
-    await each('remove_links', remove_links, (edit, path) =>
-      this.choose(edit, path).links.forEach((link) => network.removeLink(link, name)),
-    );
-    await each('add_links', add_links, (edit, path) => this.add(name, edit, path));
+    const [removed, added, changed] = [0, 1, 2].map(() => new Set<RoadLink>());
+    await each('remove_links', remove_links, (edit, path) => {
+      for (const link of this.choose(edit, path).links) {
+        network.removeLink(link, name);
+        removed.add(link);
+      }
+    });
+    await each('add_links', add_links, async (edit, path) => {
+      for (const link of await this.add(name, edit, path)) added.add(link);
+    });
     await each('change_links', change_links, (edit, path) => {
       if (Object.keys(edit.set).length === 0)
         throw this.refusal(
@@ -67,8 +75,20 @@ export class RoadEditor {
           'This sets nothing.',
           'Give lanes, a speed, a toll or another value.',
         );
-      setValues(context, [...path, 'set'], edit.set, this.choose(edit, path));
+      const chosen = this.choose(edit, path);
+      setValues(context, [...path, 'set'], edit.set, chosen);
+      for (const link of chosen.links) changed.add(link);
     });
+    const roads = [...removed, ...added, ...changed].map(
+      (link) => link.name || `${link.facility} ${link.from.id} to ${link.to.id}`,
+    );
+    return {
+      project: name,
+      added: added.size,
+      removed: removed.size,
+      changed: changed.size,
+      roads: [...new Set(roads)].slice(0, ROADS_NAMED),
+    };
   }
 
   /** A new road that looks joined, and is not, would silently carry nothing. */
@@ -206,7 +226,7 @@ export class RoadEditor {
     return node;
   }
 
-  private async add(name: string, edit: AddedLinks, path: Path): Promise<void> {
+  private async add(name: string, edit: AddedLinks, path: Path): Promise<RoadLink[]> {
     const { context, network } = this;
     const { file, line: drawn, from, to } = edit;
     if (file && [drawn, from, to, edit.id].some((part) => part !== undefined))
@@ -295,5 +315,6 @@ export class RoadEditor {
       areNew: true,
     });
     links.forEach((link) => network.addLink(link));
+    return links;
   }
 }

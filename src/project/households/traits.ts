@@ -59,7 +59,7 @@ function valuesOf({ dimensions }: HouseholdTable, traits: Traits): Traits {
 }
 
 /** Gives, by zone, a formula's value for households with some traits. Their own `income` or `workers` hides their zone's. */
-export function overHouseholds(
+function overHouseholds(
   { lookups }: StepContext,
   formula: Formula,
   table: HouseholdTable,

@@ -14,6 +14,10 @@ const USUAL_NAMES = {
   retail_jobs: 'retailjobs retail ret retemp empret retailemp',
   service_jobs: 'servicejobs service ser serv svc seremp servemp serviceemp',
   industrial_jobs: 'industrialjobs industrial ind indemp industry',
+  school_enrollment: 'schoolenrollment school k12 k12enroll enrollk12 schenroll',
+  college_enrollment: 'collegeenrollment college univ university colenroll',
+  income: 'income avgincome hhincome medincome medinc avginc hhinc',
+  district: 'district districtid',
   node: 'nodeid node n nodeno id',
   link: 'linkid linkno id',
   from: 'from fromnodeid fromnode a anode fnode fromid initnode',
@@ -29,6 +33,8 @@ const USUAL_NAMES = {
   free_time: 'freetime fftime freeflowtime',
   capacity: 'capacity cap cape hourlycap caphr',
   count: 'count counts aawdt awdt aadt adt',
+  station: 'station stationid countid countstation tmsid',
+  screenline: 'screenline screenln scrnline scrln',
 };
 
 export type Field = keyof typeof USUAL_NAMES;

@@ -48,6 +48,9 @@ interface Input {
 
 const SCHEMA_FILE = 'model.schema.json';
 
+const JOB_FIELDS: Field[] = ['workers', 'retail_jobs', 'service_jobs', 'industrial_jobs'];
+const FULL_FIELDS: Field[] = ['income', 'school_enrollment', 'college_enrollment', 'district'];
+
 const FULL_MODEL_NOTE = `Add what you have of income, school_enrollment, college_enrollment, group_quarters_students,
 parking_daily, parking_hourly, district, port_trucks and intermodal_trucks. Nobody takes transit until it is added.`;
 
@@ -107,7 +110,13 @@ async function readInput(
   };
 }
 
-function zonesSection(draft: Draft, zones: Input, id?: Column, data?: Input): object {
+function zonesSection(
+  draft: Draft,
+  zones: Input,
+  isFull: boolean,
+  id?: Column,
+  data?: Input,
+): object {
   const source = (data ?? zones).table;
   const names = listed(
     source.columns.map(({ name }) => name),
@@ -136,10 +145,7 @@ function zonesSection(draft: Draft, zones: Input, id?: Column, data?: Input): ob
       population: needed('population'),
       jobs: needed('jobs'),
       ...Object.fromEntries(
-        (['workers', 'retail_jobs', 'service_jobs', 'industrial_jobs'] as const).map((field) => [
-          field,
-          amount(field),
-        ]),
+        [...JOB_FIELDS, ...(isFull ? FULL_FIELDS : [])].map((field) => [field, amount(field)]),
       ),
     },
   };
@@ -234,7 +240,7 @@ export async function initProject(folder: string, options: InitOptions): Promise
     return line?.length && line.every(Boolean) ? (line as Position[]) : undefined;
   });
   const hasCentroids = centroids.length > zones.table.rowCount / 2;
-  const { units, section } = guessLinks(draft, {
+  const { units, section, note } = guessLinks(draft, {
     table: links.table,
     from,
     to,
@@ -246,7 +252,7 @@ export async function initProject(folder: string, options: InitOptions): Promise
     format: MODEL_FORMAT,
     units: draft.guess(units, 'miles or km, for lengths and speeds'),
     preset: preset ?? 'basic',
-    zones: zonesSection(draft, zones, zoneId, data),
+    zones: zonesSection(draft, zones, tables.has('choices'), zoneId, data),
     network: {
       nodes: nodes && {
         ...nodes.settings,
@@ -268,11 +274,18 @@ export async function initProject(folder: string, options: InitOptions): Promise
   };
   const yaml = draft.render(tree, {
     format: 'Check each guess below, then run `desireline check`.',
-    'zones.columns': `Each is a column of yours, or an expression such as RET + FOOD.${tables.has('choices') ? `\n${FULL_MODEL_NOTE}` : ''}`,
+    'zones.columns': `Each is a column of yours, or an expression such as RET + FOOD.\nYours are ${listed(
+      (data ?? zones).table.columns.map(({ name }) => name),
+      60,
+    )}.${tables.has('choices') ? `\n${FULL_MODEL_NOTE}` : ''}`,
     parameters:
       "Copies of the preset's tables, to edit. Remove a line to go back to the preset's own.",
-    'network.links.columns':
+    'network.links.columns': [
       'Whatever is left out comes from the preset, by facility and area type.',
+      note ?? [],
+    ]
+      .flat()
+      .join('\n'),
     'network.links.codes.facility':
       'Your codes for freeway, expressway, major_arterial, minor_arterial,\ncollector, local, ramp and connector.',
   });

@@ -69,6 +69,12 @@ function guessFacilities(
   const ends = [from, to].flatMap((end) => (end ? [textsOf(end)] : []));
   const speed = candidates(table, 'speed').find(hasAmounts);
   const capacity = candidates(table, 'capacity').find(hasAmounts);
+  const lanes = candidates(table, 'lanes').find(hasAmounts);
+  const pairs =
+    from &&
+    to &&
+    isDirected(evidence) &&
+    new Set(ends[0].map((tail, row) => `${tail}\n${ends[1][row]}`));
   const groups = new Map<string, { code: string | number; note: string }[]>();
   for (const code of distinctValues(column)) {
     const rows = [...codes.keys()].filter((row) => codes[row] === code);
@@ -81,7 +87,13 @@ function guessFacilities(
     const bySpeed = Number.isNaN(typical)
       ? 'minor_arterial'
       : facilityAt(typical * MILES_PER[units]);
-    const facility = facilityFor(code) ?? (connects || unlimited ? 'connector' : bySpeed);
+    const isRamp =
+      pairs &&
+      rows.filter((row) => !pairs.has(`${ends[1][row]}\n${ends[0][row]}`)).length >
+        0.8 * rows.length &&
+      median(rows.map((row) => Number(lanes?.values[row]))) === 1;
+    const facility =
+      facilityFor(code) ?? (connects || unlimited ? 'connector' : isRamp ? 'ramp' : bySpeed);
     const note = `${code} has ${formatNumber(rows.length)} rows${typical ? ` at about ${formatNumber(typical)}` : ''}`;
     groups.set(facility, [
       ...(groups.get(facility) ?? []),
@@ -123,7 +135,7 @@ function identifiesRoads(column: Column, from?: Column, to?: Column): boolean {
 export function guessLinks(
   draft: Draft,
   evidence: LinkEvidence,
-): { units: DistanceUnit; section: object } {
+): { units: DistanceUnit; section: object; note?: string } {
   const { table, from, to } = evidence;
   const amount = (field: Field, why?: string): unknown => {
     const [ab, ba] = ['ab', 'ba'].map((side) => candidates(table, field, side).find(hasAmounts));
@@ -161,9 +173,15 @@ export function guessLinks(
     ...(directed || sidedCount
       ? { count: amount('count', 'a day, one direction') }
       : { two_way_count: amount('count', 'a day, both directions') }),
+    station: draft.column(candidates(table, 'station')[0], 'of the count'),
+    screenline: draft.column(candidates(table, 'screenline')[0]),
   };
+  const [repeating] = columns.id ? [] : candidates(table, 'link');
   return {
     units,
+    note:
+      repeating &&
+      `${repeating.name} has repeats, so it is not the id: links are numbered by row. In a project, name them by from and to.`,
     section: {
       columns,
       codes: facility && { facility: guessFacilities(draft, evidence, facility, units) },

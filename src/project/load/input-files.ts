@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { InputError, type Warn } from '../../../base/errors.js';
 import { openFolder, openSource, readBytes, type Source } from '../../../base/source.js';
+import { quoted } from '../../../base/words.js';
 import type { Dataset } from '../../../geo/layer.js';
 import type { ReadOptions } from '../../formats/options.js';
 import { readSource } from '../../formats/read.js';
@@ -17,6 +18,21 @@ export interface Stamp {
 }
 
 const sha256 = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('hex');
+
+const PATH_SLIPS: [RegExp, fault: string, remedy: string][] = [
+  [
+    /\p{Cc}/u,
+    'has a backslash that its double quotes turned into something else',
+    'Write it without quotes, or with / between folders.',
+  ],
+  [/^[‘“].*[’”]$/, 'is in curly quotes', 'Leave them out.'],
+];
+if (sep === '/')
+  PATH_SLIPS.push([
+    /^[a-z]:[\\/]/i,
+    'is on a Windows drive',
+    'Give it from model.yaml, or start it with a ${VARIABLE}, so that it works on any machine.',
+  ]);
 
 /** Opens a project's files, and notes a hash of everything read for the run's manifest. */
 export class InputFiles {
@@ -76,6 +92,11 @@ export class InputFiles {
         throw new InputError(settings.problem(path, `The variable ${name} is not set.`, remedy));
       },
     );
+    const slip = PATH_SLIPS.find(([pattern]) => pattern.test(filled));
+    if (slip)
+      throw new InputError(
+        settings.problem(path, `The path ${quoted(filled)} ${slip[1]}.`, slip[2]),
+      );
     const portable = filled.replaceAll('\\', '/');
     return isAbsolute(portable) ? portable : join(this.folder, portable);
   }

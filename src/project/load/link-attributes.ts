@@ -2,6 +2,7 @@
 import type { Position } from 'geojson';
 import { counted } from '../../../base/words.js';
 import { lineMetres, pointsAlong } from '../../../geo/measure.js';
+import { idKey } from '../../core/ids.js';
 import { METRES_PER_MILE, MILES_PER } from '../../core/units.js';
 import {
   bestOf,
@@ -129,7 +130,7 @@ function sideLinks(
       grade: Math.max(grade[row], 0),
       gradeMiles: Number.isNaN(grade[row]) ? NaN : gradeLength[row] * miles,
       count: counts[index],
-      station: station === '0' ? undefined : station,
+      station: station && idKey(station) !== '0' ? station.replace(/^(\d+)\.0+$/, '$1') : undefined,
       screenline,
       segment,
       area: mapping.has('area') ? (area ?? 'Other') : undefined,

@@ -5,6 +5,7 @@ import { type Area, contains, isArea, metresBetween, squareMetres } from '../../
 import { IdIndex } from '../../core/ids.js';
 import { METRES_PER_MILE } from '../../core/units.js';
 import {
+  checkCapacities,
   checkConnectivity,
   checkLengths,
   checkNearMisses,
@@ -271,6 +272,7 @@ export async function loadNetwork(
 
   if (model.network.links.columns.length) checkLengths(links, model.units, problems);
   checkSpeeds(links, problems);
+  checkCapacities(links, problems);
   if (!model.network.links.columns.from)
     checkNearMisses(network, Math.max(NEAR_MISS_METRES, model.network.snap_metres), problems);
   await problems.attempt(() => loadTurns(context, network));
@@ -280,7 +282,10 @@ export async function loadNetwork(
     { tables: topology.table.scope.tables, rows },
     areaTypeAt,
   );
-  for (const project of context.projects) await editor.apply(project);
+  for (const project of context.projects) {
+    const edited = await editor.apply(project);
+    context.projectLinks?.push(edited);
+  }
   editor.checkEnds();
   for (const [name, { speed_factor = 1 }] of Object.entries(context.parameters.values.facilities))
     speedUp(

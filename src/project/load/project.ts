@@ -10,6 +10,7 @@ import { compile, type CompiledNetwork } from '../../network/compile.js';
 import type { Network, RoadLink } from '../../network/network.js';
 import type { Change } from '../../review/proposal.js';
 import type { LeftOut } from '../../review/revise.js';
+import type { ProjectLinks } from '../../report/summary.js';
 import type { StepCache } from '../cache/step-cache.js';
 import type { Adjustments } from '../choices/load.js';
 import type { ChoiceContext } from '../choices/names.js';
@@ -53,6 +54,7 @@ export interface Project {
   overrides: Overridden['overrides'];
   /** The names of those that are open. */
   projects: string[];
+  projectLinks: ProjectLinks[];
   observed: Observed;
   districts?: Districts;
   files: InputFiles;
@@ -165,6 +167,7 @@ export async function loadProject(
       cache,
       lookups: new Map(),
       projects: openProjects(model, settings, projectsBy),
+      projectLinks: [],
       ...(await loadOverridden(model, settings, files, problems, overrides)),
     };
   });
@@ -249,7 +252,8 @@ export async function loadProject(
     parameterTree: context.parameters.settings.tree,
     overrides: context.overrides,
     projects: context.projects.map((own) => own.name),
-    observed,
+    projectLinks: context.projectLinks!.filter(({ roads }) => roads.length > 0),
+    observed: isFuture(context) ? { ...observed, counts: [] } : observed,
     districts,
     files,
     zones,

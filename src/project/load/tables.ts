@@ -33,7 +33,7 @@ function keep<D extends Dataset>(dataset: D, rows: number[]): D {
 }
 
 /** A filtered table and its key, for a lookup or a join. */
-export async function loadKeyed(
+async function loadKeyed(
   context: TableContext,
   path: Path,
   spec: FileSettings & { key: string[] },

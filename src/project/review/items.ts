@@ -22,7 +22,7 @@ import {
 } from './records.js';
 import type { Database } from './store.js';
 
-export const MOST_ITEMS = 5000;
+const MOST_ITEMS = 5000;
 
 /** An item as someone last saw it. */
 export interface Seen {

@@ -61,7 +61,7 @@ export function stampOfTotals(totals: Figures['totals']): string {
 }
 
 /** For the review's items, and for any proposal of its own. */
-export function doubtsIn({ project, round, review, items, others }: Case): Doubts {
+function doubtsIn({ project, round, review, items, others }: Case): Doubts {
   const earlier = others.filter(({ jurisdiction }) => jurisdiction === review.jurisdiction);
   const changes = [...earlier, ...items.filter(isLive).map((item) => changeOf(item, review))];
   const accepted = new Set([

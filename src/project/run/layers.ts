@@ -13,7 +13,7 @@ import { sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
 import type { Selection } from '../../highway/equilibrium.js';
 import { turnTable } from '../../highway/reporting.js';
-import type { Conditions, RoadLink } from '../../network/network.js';
+import { linkIdColumns, type Conditions, type RoadLink } from '../../network/network.js';
 import type { Project } from '../load/project.js';
 import type { PeriodResult } from './assignment.js';
 import type { Demand } from './demand-results.js';
@@ -66,21 +66,6 @@ export function minutesOn(link: LoadedLink): number {
   return sum(link.volumes.map((volume, p) => volume * link.times[p]));
 }
 
-const idColumns = (links: RoadLink[]): Column[] => [
-  idColumn(
-    'link_id',
-    links.map((link) => link.id),
-  ),
-  idColumn(
-    'from',
-    links.map((link) => link.from.id),
-  ),
-  idColumn(
-    'to',
-    links.map((link) => link.to.id),
-  ),
-];
-
 const nameColumns = (links: RoadLink[]): Column[] => [
   textColumn(
     'name',
@@ -121,7 +106,7 @@ export function linksLayer({ parameters, model, transit }: Project, links: Loade
     );
   const speed = (link: LoadedLink, minutes: number): number => (60 * link.length) / miles / minutes;
   const columns = [
-    ...idColumns(links),
+    ...linkIdColumns(links),
     real('volume', (link) => link.volume),
     real('count', (link) => link.count),
     ...periods.map((period, p) => real(`volume_${period}`, (link) => link.volumes[p])),
@@ -174,7 +159,7 @@ export function linksLayer({ parameters, model, transit }: Project, links: Loade
 /** The roads with no traffic, as a backdrop. */
 export function roadsLayer({ network }: Project): Layer {
   const links = network.links();
-  return lineLayer(links, [...idColumns(links), ...nameColumns(links)]);
+  return lineLayer(links, [...linkIdColumns(links), ...nameColumns(links)]);
 }
 
 export function zonesLayer(

@@ -51,7 +51,7 @@ function isNearlySettled(feedback: RunSummary['feedback'], tolerance: number): b
 }
 
 /** The root mean square change in the links' volumes ÷ their mean. */
-export function volumeChange(before: Float64Array, after: Float64Array): number {
+function volumeChange(before: Float64Array, after: Float64Array): number {
   const squares = sum(after.map((volume, link) => (volume - before[link]) ** 2));
   return squares > 0 ? Math.sqrt(squares / after.length) / (sum(after) / after.length) : 0;
 }

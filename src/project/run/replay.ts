@@ -14,7 +14,7 @@ export interface Replay {
   pass: Pass;
 }
 
-export class NotReplayable extends InputError {}
+class NotReplayable extends InputError {}
 
 export async function replay(
   folder: string,

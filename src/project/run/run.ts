@@ -236,6 +236,7 @@ async function makeRun(
     review: prepared.review,
     warnings,
     projects: project.projects.length > 0 ? project.projects : undefined,
+    project_links: project.projectLinks.length > 0 ? project.projectLinks : undefined,
     overrides: project.overrides?.file,
     validation: validate(
       project,

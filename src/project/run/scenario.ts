@@ -137,7 +137,12 @@ export async function prepare(
   if (!project) return undefined;
   const { year } = project.model;
   const years = landUse?.basis.outlook.years ?? [];
-  if (isFuture(project) && !(year! > years[0] && year! <= years.at(-1)!)) {
+  const hasOwnZones = project.settings.layers.slice(1).some(({ tree }) => tree.zones);
+  if (
+    isFuture(project) &&
+    (landUse || !hasOwnZones) &&
+    !(year! > years[0] && year! <= years.at(-1)!)
+  ) {
     const cause = landUse
       ? `the forecast has controls only for ${listed(years)}`
       : 'there is no `land_use` to forecast it from';
@@ -145,7 +150,9 @@ export async function prepare(
       project.settings.problem(
         ['year'],
         `The year is ${year}, but ${cause}.`,
-        landUse ? 'Add controls that reach it.' : 'Add one, or leave out `year`.',
+        landUse
+          ? 'Add controls that reach it.'
+          : "Add one, give a scenario that year's own `zones`, or leave out `year`.",
       ),
     );
     return undefined;

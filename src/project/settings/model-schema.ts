@@ -109,7 +109,12 @@ export const modelSchema = group({
   name: word.optional(),
   units: z.enum(['miles', 'km']).describe('Of lengths and speeds, in and out'),
   preset: z.string().default('basic'),
-  year: z.int().optional().describe('A later year than the base takes its zones from the forecast'),
+  year: z
+    .int()
+    .optional()
+    .describe(
+      'A later year than the base takes its zones from the forecast, or without one from the scenario',
+    ),
   parent: word.optional().describe('In a scenario: the one that it starts from'),
   network_year: z
     .int()

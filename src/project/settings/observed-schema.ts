@@ -93,5 +93,3 @@ export const calibrationSchema = group({
       'How far each is expected to be from its start, as a share. It may go 2.5 times as far',
     ),
 });
-
-export type CalibrationSettings = z.output<typeof calibrationSchema>;

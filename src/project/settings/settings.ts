@@ -52,7 +52,8 @@ export function readYamlLayer(file: string, bytes: Buffer = readBytes(file)): Se
     });
   }
   const lineCounter = new LineCounter();
-  const document = parseDocument(withPlainSpaces(decodeText(bytes, file)), {
+  const text = withPlainSpaces(decodeText(bytes, file));
+  const document = parseDocument(text, {
     lineCounter,
     prettyErrors: false,
     merge: true,
@@ -68,14 +69,21 @@ export function readYamlLayer(file: string, bytes: Buffer = readBytes(file)): Se
   ];
   if (faults.length > 0) {
     const [{ pos, message, code }] = faults;
-    const remedy =
-      YAML_REMEDIES[code] ??
-      'Check the indentation, and put values that hold : # ! or quotes in double quotes.';
+    const remedy = /^```/m.test(text)
+      ? 'Remove the lines of ``` that were copied with it.'
+      : (YAML_REMEDIES[code] ??
+        'Check the indentation, and put values that hold : # ! or quotes in double quotes.');
     throw new InputError({ ...place(pos[0]), message: `${message}.`, remedy });
   }
   visit(document, {
     Pair(_, { key, value }) {
       if (value !== null || !isScalar(key)) return;
+      if (/^\w+:\S/.test(String(key.source)))
+        throw new InputError({
+          ...place(key.range![0]),
+          message: `${quoted(String(key.source))} has no value.`,
+          remedy: 'Put a space after the colon.',
+        });
       throw new InputError({
         ...place(key.range![0]),
         message: `${quoted(String(key.source))} stands alone: inside { }, a comma ends a value.`,

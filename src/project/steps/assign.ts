@@ -1,7 +1,6 @@
 import { InputError } from '../../../base/errors.js';
 import { type Column, realColumn, type Table, tableOf } from '../../../base/table.js';
 import { suggestion } from '../../../base/words.js';
-import { idColumn } from '../../core/ids.js';
 import { addScaled, type MatrixSet, sum } from '../../core/matrix.js';
 import type { OnProgress } from '../../core/progress.js';
 import type { NetworkFile } from '../../formats/link-table.js';
@@ -12,6 +11,7 @@ import { compileQuery } from '../../highway/query.js';
 import { assignmentWarnings, gapProgress, turnTable } from '../../highway/reporting.js';
 import type { RoutingGraph } from '../../routing/graph.js';
 import { routerFor } from '../../routing/router.js';
+import { linkIdColumns } from '../../network/network.js';
 import { type DemandOptions, readClasses, readDemand, vehicleClass } from './demand.js';
 import { compileWithTurns, inExpression, namedExpressions, setZones } from './inputs.js';
 import { skimAttributes, skimsAt } from './skim.js';
@@ -185,18 +185,7 @@ export async function assign(options: AssignOptions): Promise<AssignResult> {
       intrazonal,
     },
     links: tableOf([
-      idColumn(
-        'link_id',
-        links.map(({ id }) => id),
-      ),
-      idColumn(
-        'from',
-        links.map(({ from }) => from.id),
-      ),
-      idColumn(
-        'to',
-        links.map(({ to }) => to.id),
-      ),
+      ...linkIdColumns(links),
       ...[
         ['volume', volume] as const,
         ['time', assignment.times] as const,

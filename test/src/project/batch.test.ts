@@ -8,7 +8,7 @@ import { stringify } from 'yaml';
 import { seededRandom } from '../../../src/core/random.js';
 import { readLayer } from '../../../src/index.js';
 import { runBatch } from '../../../src/project/batch/batch.js';
-import { latinHypercube } from '../../../src/project/batch/plan.js';
+import { latinHypercube, planBatch } from '../../../src/project/batch/plan.js';
 import { sendOrders } from '../../../src/project/batch/queue.js';
 import { desireline, folderWith, refusal, rowsOf } from '../../support/files.js';
 import { results } from '../../support/projects.js';
@@ -184,4 +184,12 @@ describe.skipIf(noRedis)('by way of Redis', () => {
       false,
     ]);
   });
+});
+
+test.each([
+  ['batch.yml', undefined],
+  ['tolls.yaml', 'tolls.yaml'],
+])('%s is found in the project', (name, spec) => {
+  const folder = withScenarios({}, { files: { [name]: 'format: 1\ngrid: { name: [a, b] }' } });
+  expect(planBatch(folder, spec).jobs.map(({ values }) => values.name)).toEqual(['a', 'b']);
 });

@@ -276,3 +276,11 @@ test('model.yaml saved by Notepad as UTF-16, with Windows paths, still opens', a
   });
   expect(await checked(folder)).toEqual({ errors: '', warnings: '' });
 });
+
+test.each([
+  [{ length: "if(FT == 'connector', 0, MILES)" }, /length is 0 on 6 connectors/],
+  [{ lanes: 3, lane_capacity: 5700 }, /5,700 an hour for each lane.*on 4 links/],
+])('links with %j are warned of', async (columns, message) => {
+  const folder = village((model) => Object.assign(model.network.links.columns, columns));
+  expect((await checked(folder)).warnings).toMatch(message);
+});

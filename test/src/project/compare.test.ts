@@ -212,3 +212,12 @@ describe("on the demo's roads", () => {
       expect(Math.abs(change)).toBeLessThan(noise);
   });
 });
+
+test('a road that was widened is listed, though its traffic is the same', async () => {
+  const folder = withScenarios({ s: project({ change_links: { link: 8, set: { lanes: 2 } } }) });
+  for (const scenario of ['base', 's']) await runProject(folder, { scenario });
+  const { links } = (await compareProject(folder, 'base', 's')).summary;
+  expect(links.largest).toContainEqual(
+    expect.objectContaining({ link_id: '8', change: expect.closeTo(0, 3) }),
+  );
+});

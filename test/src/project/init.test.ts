@@ -93,3 +93,21 @@ test.each(['trpc', 'wfrc', 'scag'])(
     ]);
   },
 );
+
+test('it tells ramps by their one lane and one way, and says why an id is not used', async () => {
+  const links = [
+    'ID,A,B,FT,LANES,MPH',
+    '1,101,102,1,2,65',
+    '1,102,101,1,2,65',
+    '1,102,103,2,1,60',
+    '2,103,101,2,1,60',
+  ];
+  const folder = folderWith({ ...VILLAGE, 'links.csv': links.join('\n') });
+  await initProject(folder, {
+    zones: join(folder, 'zones.geojson'),
+    network: join(folder, 'links.csv'),
+    nodes: join(folder, 'nodes.csv'),
+  });
+  expect(parse(modelIn(folder)).network.links.codes.facility).toEqual({ freeway: [1], ramp: [2] });
+  expect(modelIn(folder)).toContain('ID has repeats');
+});

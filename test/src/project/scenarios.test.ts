@@ -268,11 +268,57 @@ describe('slips', () => {
       'projects: { a: { change_links: { link: 5, set: { capacity: 1,800 } } } }',
       /line 1, column 62: "800" stands alone/,
     ],
+    ['parameters: { assignment: {gap:0.1} }', /"gap:0.1" has no value.*space after the colon/],
+    ['```yaml\nname: A\n```', /Remove the lines of ```/],
+    ['zones: { file: "in\\new.shp" }', /line 1.*backslash.*without quotes/],
+    ['zones: { file: “zones.geojson” }', /curly quotes/],
+    ['zones: { filter: SIDE == ‘west’ }', /straight quotes/],
+    ['year: 2040', /no `land_use`.*that year's own `zones`/],
     ['projects: { plam: null }\nparent: t', /no project "plam" to remove.*plan/],
     ['projects: { a: { change_links: { link: 5, set: { toll: $2 } } } }', /plain number/],
   ])('%s is refused', async (text, message) => {
     const scenarios = { t: project({ remove_links: { link: 5 } }) };
     expect(await errorsOf(scenarios, { files: { 'scenarios/s.yaml': text } })).toMatch(message);
+  });
+
+  test('a run says which roads each project edited', async () => {
+    const { summary } = await edited({
+      remove_links: { from: 12, to: 15 },
+      add_links: { ...BYPASS, name: 'Bypass' },
+      change_links: { link: 5, set: { name: 'Bridge' } },
+    });
+    expect(summary.project_links).toEqual([
+      {
+        project: 'plan',
+        removed: 1,
+        added: 2,
+        changed: 2,
+        roads: ['collector 12 to 15', 'Bypass', 'Bridge'],
+      },
+    ]);
+  });
+
+  test("a later year with the agency's own zones opens its projects, and is held against no count", async () => {
+    const later = {
+      year: 2040,
+      zones: { columns: { households: '2 * HH' } },
+      ...project({ opens: 2035, change_links: { link: 5, set: { lanes: 3 } } }),
+    };
+    const folder = withScenarios(
+      { later },
+      { edit: (model) => (model.network.links.columns.two_way_count = 5000) },
+    );
+    const [today, { summary, link }] = [
+      await results(folder),
+      await results(folder, { scenario: 'later' }),
+    ];
+    expect([
+      today.summary.counts.links,
+      summary.counts.links,
+      summary.year,
+      summary.households,
+      link(12, 13).lanes,
+    ]).toEqual([18, 0, 2040, 13_000, 3]);
   });
 
   test('a project that is not open yet is named', async () => {

@@ -1,4 +1,5 @@
 # The agencies' households and jobs for 2050, and the roads of their long-range plan. The transit lines are 2019's.
+year: 2050
 zones:
   join:
     - file: ${DESIRELINE_DATA:-../../../../shared/data}/wasatch/se/SE_2050.csv
