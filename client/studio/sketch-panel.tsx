@@ -32,7 +32,7 @@ function Field({
       <span>{label}</span>
       <input
         {...rest}
-        type={type}
+        {...(type ? { type } : { type: 'text' })}
         aria-label={label}
         onInput={({ currentTarget }) => onValue(currentTarget.value)}
       />

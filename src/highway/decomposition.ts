@@ -16,8 +16,7 @@ import {
   totalCost,
   type Traffic,
 } from './equilibrium.js';
-import type { FrankWolfeResult } from './frank-wolfe.js';
-import { type Mixture, selectFrom } from './mixture.js';
+import { type FrankWolfeResult, type Mixture, selectFrom } from './mixture.js';
 
 /** The share of the rounds in which the neediest block is loaded, and the least. */
 const [MOST_OFTEN, LEAST_OFTEN] = [0.35, 0.035];

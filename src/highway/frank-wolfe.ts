@@ -15,12 +15,14 @@ import {
   totalCost,
   type Traffic,
 } from './equilibrium.js';
-import { blend, loadAll, type Mixture, selectFrom, thinned } from './mixture.js';
-
-export interface FrankWolfeResult extends Equilibrium {
-  traffic: Traffic;
-  mixture: Mixture;
-}
+import {
+  type FrankWolfeResult,
+  blend,
+  loadAll,
+  type Mixture,
+  selectFrom,
+  thinned,
+} from './mixture.js';
 
 /** In origins × classes. With fewer, a loading costs less than the blocks' own sums. */
 const WORTH_BLOCKS = 6000;

@@ -4,7 +4,14 @@
  */
 import { addScaled, sharedZeros } from '../core/matrix.js';
 import { tripsOf } from '../routing/graph.js';
-import { costsOf, groupsOf, type Query, type Selection, type Traffic } from './equilibrium.js';
+import {
+  costsOf,
+  type Equilibrium,
+  groupsOf,
+  type Query,
+  type Selection,
+  type Traffic,
+} from './equilibrium.js';
 
 export interface Mixture {
   /** By class, then by arc. */
@@ -99,4 +106,9 @@ export function selectFrom(
     addScaled(result.volumes, router.load(costs, [tripsOf(chosen)])[0].volumes, 1);
   }
   return result;
+}
+
+export interface FrankWolfeResult extends Equilibrium {
+  traffic: Traffic;
+  mixture: Mixture;
 }

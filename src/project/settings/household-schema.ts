@@ -115,7 +115,8 @@ export const specialGeneratorsSchema = oneOrMore(
   group({
     ...tableShape,
     replace: z.boolean().default(false).describe("Whether they take the place of the zone's own"),
-    columns: z.object({ zone: optional }).catchall(expression),
+    // The others are optional too, or the type that TypeScript declares for this would not compile.
+    columns: z.object({ zone: optional }).catchall(optional),
   }),
 );
 export const externalEndsSchema = oneOrMore(
