@@ -29,6 +29,9 @@ export default defineConfig({
     sequence: { sequencer: SlowestFirst },
     server: { deps: { external: [/\/dist\//] } },
     maxWorkers: 2,
+    // Files share a process, and so its compiled code and its GDAL. A larger nursery spares a tenth of the time.
+    isolate: false,
+    execArgv: ['--max-semi-space-size=64'],
     testTimeout: 180_000,
     hookTimeout: 180_000,
   },

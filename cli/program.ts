@@ -1,6 +1,5 @@
 import { Command, CommanderError } from 'commander';
 import { describeProblem, InputError, messageOf } from '../base/errors.js';
-import { discardOnStopping } from '../base/output.js';
 import { VERSION } from '../base/package.js';
 import { addBatchCommands } from './batch.js';
 import { addCalibrationCommands } from './calibration.js';
@@ -60,9 +59,6 @@ export async function main(args: string[]): Promise<void> {
   addConvert(program, terminal);
   addHighwayCommands(program, terminal);
   addTransit(program, terminal);
-  discardOnStopping();
-  // A reader such as `head` may close the pipe early.
-  process.stdout.on('error', () => process.exit());
   try {
     await program.parseAsync(args, { from: 'user' });
   } catch (error) {

@@ -1,4 +1,4 @@
-import { execFile, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import {
   cpSync,
@@ -10,10 +10,10 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { promisify } from 'node:util';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { readLayer, readMatrices, writeLayer, writeMatrices } from '../src/index.js';
 import { initProject } from '../src/project/init/init.js';
+import { succeeds } from './support/command.js';
 import { copyDemo } from './support/demo.js';
 import { folderWith, noData } from './support/files.js';
 import { collection, square } from './support/projects.js';
@@ -116,7 +116,7 @@ describe.skipIf(noData)("the manual's commands run", () => {
         writeFileSync(join(cwd, name), text);
       }
       if (args[0] !== 'serve') {
-        await promisify(execFile)(process.execPath, [CLI, ...args], { cwd });
+        await succeeds(args, cwd);
         continue;
       }
       const server = spawn(process.execPath, [CLI, ...args, '--port', '0'], { cwd });

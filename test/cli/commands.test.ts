@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { succeeds } from '../support/command.js';
 import { desireline, fileWith, folderWith, gdal, noGdal } from '../support/files.js';
 import { village } from '../support/projects.js';
 
@@ -108,7 +109,7 @@ describe('a project', () => {
 
   test.skipIf(noGdal).each(['geojson', 'fgb', 'gpkg', 'shp', 'csv', 'xlsx'])(
     'ogrinfo opens both layers exported as .%s',
-    (extension) => {
+    async (extension) => {
       const crs = extension === 'geojson' ? 4326 : 32631;
       const expected = {
         links: ['Feature Count: 10', 'link_id: Integer', 'volume: Real', 'facility: String'],
@@ -116,20 +117,18 @@ describe('a project', () => {
       };
       for (const [layer, lines] of Object.entries(expected)) {
         const out = join(folderWith(), `${layer}.${extension}`);
-        expect(
-          desireline(
-            'export',
-            project,
-            '--runs',
-            runs,
-            '--layer',
-            layer,
-            '--out',
-            out,
-            '--crs',
-            `EPSG:${crs}`,
-          ).status,
-        ).toBe(0);
+        await succeeds([
+          'export',
+          project,
+          '--runs',
+          runs,
+          '--layer',
+          layer,
+          '--out',
+          out,
+          '--crs',
+          `EPSG:${crs}`,
+        ]);
         const info = gdal('ogrinfo', '-so', '-al', out);
         for (const line of extension === 'xlsx'
           ? lines

@@ -273,7 +273,9 @@ test('the transit view draws riders and boardings, profiles a route, and shades 
     width: 9,
     colour: fullest.colour,
   });
-  expect((await widest('transit_stops', 'radius')).stop_id).toBe(busiest.stop_id);
+  await eventually(() => widest('transit_stops', 'radius')).toMatchObject({
+    stop_id: busiest.stop_id,
+  });
 
   await page.getByLabel('Route', { exact: true }).selectOption('R');
   const rail = riders.filter(({ route_id }) => route_id === 'R');
@@ -322,10 +324,12 @@ test("the travel view draws desire lines, a zone's own, times from it, and chart
   const [first, second] = lines
     .filter(({ from, to }) => from !== to)
     .sort((a, b) => b.trips - a.trips);
-  const widths = [...new Set((await drawn(page, 'flows')).map(({ width }) => width))].sort(
-    (a, b) => b - a,
-  );
-  expect(widths[1] / widths[0]).toBeCloseTo(second.trips / first.trips, 6);
+  await eventually(async () => {
+    const widths = [...new Set((await drawn(page, 'flows')).map(({ width }) => width))].sort(
+      (a, b) => b - a,
+    );
+    return widths[1] / widths[0];
+  }).toBeCloseTo(second.trips / first.trips, 6);
 
   await page.getByLabel('Chart modes and trip lengths').check();
   await page.getByLabel('Purpose').selectOption('home_work');

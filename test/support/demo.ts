@@ -6,7 +6,7 @@ import { runProject } from '../../src/index.js';
 
 /** Fills a folder with a copy of the demo and of these runs of it, which are made once for all test files. */
 export async function copyDemo(folder, zones, ...scenarios) {
-  const kept = join(inject('demos'), [zones, ...scenarios].join('-'));
+  const kept = join(inject('scratch'), ['demo', zones, ...scenarios].join('-'));
   if (!existsSync(kept)) {
     const made = mkdtempSync(`${kept}.`);
     if (scenarios.length > 0) await copyDemo(made, zones, ...scenarios.slice(0, -1));

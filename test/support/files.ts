@@ -1,8 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { afterAll } from 'vitest';
+import { inject } from 'vitest';
 import { InputError } from '../../base/errors.js';
 import { cellAt } from '../../base/table.js';
 
@@ -13,8 +12,7 @@ process.env.DESIRELINE_DATA = DATA;
 export const noData = !existsSync(DATA) && !process.env.CI;
 export const noGdal = spawnSync('ogrinfo', ['--version']).status !== 0 && !process.env.CI;
 
-const root = mkdtempSync(join(tmpdir(), 'desireline tëst '));
-afterAll(() => rmSync(root, { recursive: true, force: true }));
+const root = inject('scratch');
 
 /** A new folder holding these files. Its path has a space and an accent, as users' paths do. */
 export function folderWith(files = {}) {

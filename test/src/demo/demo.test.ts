@@ -76,7 +76,7 @@ test('its future has the people of its controls, and more traffic', async () => 
 });
 
 test.each(['wfrc', 'scag'])('the preset %s gives believable travel', async (scenario) => {
-  const { summary } = await results(await copyDemo(folderWith(), 120), { scenario });
+  const { summary } = await results(await copyDemo(folderWith(), 100), { scenario });
   const { produced, by_mode: modes } = summary.trips;
   const work = summary.purposes.find(({ purpose }) => /^(home_)?work/.test(purpose));
   const ranges = [

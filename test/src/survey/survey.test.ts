@@ -8,8 +8,9 @@ import { minutesIn } from '../../../src/project/survey/clock.js';
 import { ACTIVITIES, cleaned, emptyTally, MODES } from '../../../src/survey/cleaning.js';
 import { smoothedRates } from '../../../src/survey/rates.js';
 import { regression } from '../../../src/survey/regression.js';
+import { succeeds } from '../../support/command.js';
 import { copyDemo } from '../../support/demo.js';
-import { desireline, folderWith, refusal } from '../../support/files.js';
+import { folderWith, refusal } from '../../support/files.js';
 import { close, specWith, stepResult, total } from '../../support/steps.js';
 
 const columns = {
@@ -341,11 +342,12 @@ test("the demo's steps run in turn, and a model can take the survey's rates as t
     ['weight', 'weights'],
     ['survey', 'survey'],
   ])
-    expect([
+    await succeeds([
       command,
-      desireline(command, join(folder, 'steps', `${spec}.yaml`), '--out', join(folder, command))
-        .status,
-    ]).toEqual([command, 0]);
+      join(folder, 'steps', `${spec}.yaml`),
+      '--out',
+      join(folder, command),
+    ]);
   writeFileSync(
     join(folder, 'scenarios/own.yaml'),
     'preset: trpc-generation\nparameters: { trip_rates: survey/trip_rates.csv }',
