@@ -10,6 +10,9 @@ export function idKey(id: string): string {
   return /^\d+(\.0*)?$/.test(id) ? id.replace(/^0+(?=\d)|\.0*$/g, '') : id.trim().normalize();
 }
 
+/** An id as it is shown: a DBF may hold 7 as the text 7.000000. */
+export const withoutDecimals = (id: string): string => id.replace(/^(\d+)\.0+$/, '$1');
+
 /** Numbers by size, before text. */
 export function compareIds(a: string, b: string): number {
   const [x, y] = [Number(a), Number(b)];

@@ -8,6 +8,8 @@ export interface Pricing {
   /** Of one purpose. Its program reads `prices`, which is by zone and is changed in place. */
   plan: ChoicePlan;
   prices: Float32Array;
+  /** The furthest that a price may be from zero. */
+  limit: number;
   attractions: Float64Array;
   /** Any matrix of the zones, in shared memory, to work in. */
   scratch: Matrix;
@@ -18,7 +20,7 @@ export interface Pricing {
  * repeated, up to `passes` times, until the attractions are met.
  */
 export function settlePrices(
-  { plan, prices, attractions, scratch }: Pricing,
+  { plan, prices, limit, attractions, scratch }: Pricing,
   options: BalanceOptions,
   passes: number,
   threads: number,
@@ -47,7 +49,7 @@ export function settlePrices(
     // A zone that cannot get its trips would otherwise have its price raised until it hid all others.
     columnFactors.forEach(
       (factor, zone) =>
-        (prices[zone] = Math.min(Math.max(prices[zone] + Math.log(factor), -20), 20)),
+        (prices[zone] = Math.min(Math.max(prices[zone] + Math.log(factor), -limit), limit)),
     );
   }
 }

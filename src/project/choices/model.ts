@@ -301,6 +301,7 @@ export class ChoiceModel {
     const pricing = {
       plan,
       prices: this.prices.get(name)!,
+      limit: shadow_prices.limit,
       attractions,
       scratch: scratchOf(this.project, 0, productions.length),
     };

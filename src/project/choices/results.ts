@@ -90,6 +90,9 @@ export function countChoices(
   if (tolerance !== undefined && misses[worst] > Math.max(1.5 * tolerance, NOTABLE_MISS))
     warn({
       message: `${name} trips could not be balanced: zone ${places[worst]} misses its total by ${formatNumber(100 * misses[worst], 1)}%.`,
-      remedy: 'Look for islands, or raise `distribution.max_iterations` or `shadow_prices.passes`.',
+      remedy:
+        Math.abs(prices![worst]) >= Math.fround(parameters.shadow_prices.limit)
+          ? 'Its price is at its limit. Look for islands, or for districts whose productions and attractions are far apart; or raise `shadow_prices.limit`.'
+          : 'Look for islands, or raise `distribution.max_iterations` or `shadow_prices.passes`.',
     });
 }

@@ -130,7 +130,7 @@ function sideLinks(
       grade: Math.max(grade[row], 0),
       gradeMiles: Number.isNaN(grade[row]) ? NaN : gradeLength[row] * miles,
       count: counts[index],
-      station: station && idKey(station) !== '0' ? station.replace(/^(\d+)\.0+$/, '$1') : undefined,
+      station: station && idKey(station) !== '0' ? station : undefined,
       screenline,
       segment,
       area: mapping.has('area') ? (area ?? 'Other') : undefined,

@@ -1,5 +1,6 @@
 /** A project's parameters, with its file of overrides laid over the settings that name it. */
 import { InputError, type Problems } from '../../../base/errors.js';
+import { withoutDecimals } from '../../core/ids.js';
 import type { ModelSettings } from '../settings/model-schema.js';
 import {
   type Override,
@@ -68,7 +69,8 @@ export async function loadOverridden(
     overrides: {
       file: files.shortName(file),
       values: overridesIn(changes, beneath),
-      fitted: calibrated?.fitted_stations && new Set(calibrated.fitted_stations),
+      fitted:
+        calibrated?.fitted_stations && new Set(calibrated.fitted_stations.map(withoutDecimals)),
     },
   };
 }

@@ -4,7 +4,7 @@ import { InputError, type Problems } from '../../../base/errors.js';
 import { listed } from '../../../base/words.js';
 import { linesOf } from '../../../geo/layer.js';
 import type { Count, Observed } from '../../calibration/observed.js';
-import { compareIds, grouped, idKey } from '../../core/ids.js';
+import { compareIds, grouped, idKey, withoutDecimals } from '../../core/ids.js';
 import { once } from '../../core/once.js';
 import type { Link, RoadLink } from '../../network/network.js';
 import { RoadFinder } from '../../network/snapping.js';
@@ -32,7 +32,7 @@ type Snapper<L> = (
 
 /** Both directions of a road are one station. */
 const stationOf = ({ station, from, to }: Labelled): string =>
-  station ?? [from.id, to.id].sort(compareIds).join('-');
+  station ? withoutDecimals(station) : [from.id, to.id].sort(compareIds).join('-');
 const screenlinesIn = (name?: string | null): string[] =>
   name && idKey(name) !== '0' ? [idKey(name)] : [];
 
@@ -90,6 +90,8 @@ export function countsIn<L extends Labelled>(
     way && way !== 'segment'
       ? undefined
       : mapping.coded('direction', [...Object.keys(HEADINGS), 'both'], DIRECTION_CODES);
+  const stationIn = (row: number): string | null | undefined =>
+    stations?.[row] && withoutDecimals(stations[row]);
   const lost: number[] = [];
   const counts = mapping.rows.flatMap((row): Count<L>[] => {
     const [bothWays, heading] = [
@@ -121,7 +123,7 @@ export function countsIn<L extends Labelled>(
           : (snap?.links ?? []);
     if (links.length === 0) return (lost.push(row), []);
     const shared = {
-      station: stations?.[row] ?? (way === 'segment' ? ids![row]! : stationOf(links[0])),
+      station: stationIn(row) ?? (way === 'segment' ? ids![row]! : stationOf(links[0])),
       screenlines: screenlinesIn(screenlines?.[row]),
       doubt: snap?.doubt,
     };
@@ -153,7 +155,7 @@ export function countsIn<L extends Labelled>(
       message: `These counts ${way ? 'name no link' : 'are not within `snap_metres` of a road'}${directions ? ' that runs their way' : ''}, and are left out: ${listed(
         lost.map(
           (row) =>
-            stations?.[row] ??
+            stationIn(row) ??
             (way === 'from' ? `${from![row]} to ${to![row]}` : ids?.[row]) ??
             mapping.place(row).at!,
         ),

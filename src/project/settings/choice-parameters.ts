@@ -79,6 +79,8 @@ export const choiceParameterShape = {
   shadow_prices: group({
     tolerance: positive.default(0.01),
     passes: z.int().min(1).default(8),
+    // Beyond this, the dearest zone's share is too small for 32 bits.
+    limit: positive.max(40).default(20),
   }).prefault({}),
   peak_spreading: group({ period: z.string() }).optional(),
   peak_markets: table(group({ flexible: share, per_minute: z.number(), source })),

@@ -104,6 +104,13 @@ describe('counts', () => {
     expect(rows.map(({ volume }) => volume / expected)).toEqual([expect.closeTo(1, 2)]);
   });
 
+  test('lose the decimals that a DBF gave their stations, and keep other zeros', async () => {
+    const { rows } = await counted(
+      'station,from,to,count\n20180.000,101,102,500\n007,102,101,500\nA1.0,102,103,500',
+    );
+    expect(rows.map(({ station }) => station)).toEqual(['20180', '007', 'A1.0']);
+  });
+
   test('that are doubtful or lost are listed', async () => {
     const { rows, warnings } = await counted(
       'station,lon,lat,count,two_way_count\nfar,0.01,0.0004,,500\nlost,0.01,0.003,,500\nvague,0.02,0,700,',

@@ -25,3 +25,6 @@ network:
 externals:
   filter: Year == 2050
 observed: null
+parameters:
+  # School trips are short and the region is long, so at the preset's 20, some 300 zones cannot be balanced.
+  shadow_prices: { limit: 38 }
