@@ -19,14 +19,27 @@ const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 let hearsSignals = false;
 
 function discard(folder: string): void {
-  rmSync(folder, { recursive: true, force: true });
-  unfinished.delete(folder);
-  if (unfinished.size === 0) for (const signal of SIGNALS) process.off(signal, stop);
+  // Asking first spares an error where the folder could not be made, such as under a file.
+  if (existsSync(folder)) rmSync(folder, { recursive: true, force: true });
 }
 
 function stop(signal: NodeJS.Signals): void {
   unfinished.forEach(discard);
+  for (const own of SIGNALS) process.off(own, stop);
   process.kill(process.pid, signal);
+}
+
+/** Lets a waiting signal be heard. It takes two turns, as the first may end before Node looks for signals. */
+async function hearSignals(): Promise<void> {
+  if (hearsSignals) for (let turn = 0; turn < 2; turn++) await new Promise(setImmediate);
+}
+
+/** Removes staging folders. A signal that came meanwhile would be lost with its listener, so it is heard first. */
+async function release(folders: string[]): Promise<void> {
+  folders.forEach(discard);
+  await hearSignals();
+  for (const folder of folders) unfinished.delete(folder);
+  if (unfinished.size === 0) for (const signal of SIGNALS) process.off(signal, stop);
 }
 
 /** Has a program remove whatever is half written when it ends. Signals are heard only while it writes, since a computation would keep them waiting. */
@@ -49,32 +62,39 @@ export function discardAbandoned(target: string): void {
     discard(join(dirname(target), name));
 }
 
-/** A hidden, empty folder beside `target`. */
-function stagingFolder(target: string): string {
+/** Makes a hidden, empty folder beside `target`, and adds it to `folders`, which must be released. */
+function stagingFolder(target: string, folders: string[]): string {
   const folder = join(
     dirname(resolve(target)),
     stagingPrefix(target) + randomBytes(6).toString('hex'),
   );
+  // Listening comes first, or a signal could end the program between making the folder and noting it.
+  if (hearsSignals && unfinished.size === 0) for (const signal of SIGNALS) process.on(signal, stop);
+  unfinished.add(folder);
+  folders.push(folder);
   try {
     mkdirSync(folder, { recursive: true });
   } catch (error) {
     const message = `It cannot be written (${messageOf(error)}).`;
     throw new InputError({ file: target, message, remedy: 'Choose a folder you may write to.' });
   }
-  if (hearsSignals && unfinished.size === 0) for (const signal of SIGNALS) process.on(signal, stop);
-  unfinished.add(folder);
   return folder;
 }
 
+/** Has `fill` write in a staging folder, and then, unless a signal has come, has `place` move what it wrote. */
 async function withStaging(
   target: string,
-  action: (folder: string) => Promise<void>,
+  fill: (folder: string) => Promise<void>,
+  place: (folder: string) => void,
 ): Promise<void> {
-  const folder = stagingFolder(target);
+  const folders: string[] = [];
   try {
-    await action(folder);
+    const folder = stagingFolder(target, folders);
+    await fill(folder);
+    await hearSignals();
+    place(folder);
   } finally {
-    discard(folder);
+    await release(folders);
   }
 }
 
@@ -87,11 +107,10 @@ export async function together(action: () => Promise<void>): Promise<void> {
   const batch = { moves: [] as (() => void)[], folders: [] as string[] };
   try {
     await waiting.run(batch, action);
-    // A signal that came during the writing is heard now, and not lost.
-    await new Promise(setImmediate);
+    await hearSignals();
     for (const move of batch.moves) move();
   } finally {
-    batch.folders.forEach(discard);
+    await release(batch.folders);
   }
 }
 
@@ -105,7 +124,7 @@ export function replaceFile(
       throw new InputError({ file: target, message: 'This is a folder.', remedy: 'Name a file.' });
     }
     const { moves, folders } = waiting.getStore()!;
-    const staged = join(folders[folders.push(stagingFolder(target)) - 1], basename(target));
+    const staged = join(stagingFolder(target, folders), basename(target));
     await write(staged);
     moves.push(() => renameSync(staged, target));
   });
@@ -136,16 +155,18 @@ export async function replaceFolder(
   target: string,
   fill: (folder: string) => Promise<void>,
 ): Promise<void> {
-  await withStaging(target, async (staging) => {
-    const [fresh, old] = [join(staging, 'new'), previousOf(resolve(target))];
-    mkdirSync(fresh);
-    await fill(fresh);
+  const old = previousOf(resolve(target));
+  const write = (staging: string): Promise<void> => {
+    mkdirSync(join(staging, 'new'));
+    return fill(join(staging, 'new'));
+  };
+  await withStaging(target, write, (staging) => {
     if (existsSync(target)) {
       discard(old);
       renameSync(target, old);
     }
     try {
-      renameSync(fresh, target);
+      renameSync(join(staging, 'new'), target);
     } catch (error) {
       if (existsSync(old)) renameSync(old, target);
       throw error;
@@ -159,8 +180,7 @@ export async function fillFolder(
   target: string,
   fill: (folder: string) => Promise<void>,
 ): Promise<void> {
-  await withStaging(join(target, 'content'), async (staging) => {
-    await fill(staging);
+  await withStaging(join(target, 'content'), fill, (staging) => {
     for (const name of readdirSync(staging)) renameSync(join(staging, name), join(target, name));
   });
 }

@@ -1,7 +1,6 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
-import { readdirSync, statSync, truncateSync, watch, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
@@ -140,15 +139,35 @@ describe.skipIf(process.platform === 'win32')('the last run stays whole', () => 
     }
   });
 
-  test('after Ctrl-C, which leaves nothing half written', async () => {
+  /** Runs a command that gets Ctrl-C just after it calls `call` on a matching path. Gives the signal that ended it. */
+  const interrupted = (args, call, path) =>
+    spawnSync(process.execPath, ['--import', './test/support/interrupt.js', CLI, ...args], {
+      env: { ...process.env, INTERRUPT_AFTER: JSON.stringify([call, path]) },
+    }).signal;
+
+  test.each([
+    ['as it starts to write', 'mkdirSync', /runs.\.partial-\w+$/],
+    ['at its last file', 'writeFileSync', /manifest\.json$/],
+  ])('after Ctrl-C %s', async (_, call, path) => {
     const { folder, state, before } = await changedSinceItsRun();
-    const child = spawn(process.execPath, [CLI, 'run', folder], { stdio: 'ignore' });
-    const watcher = watch(
-      join(folder, 'runs'),
-      (_, name) => name.includes('partial') && !child.killed && child.kill('SIGINT'),
-    );
-    const [, signal] = await once(child, 'exit');
-    watcher.close();
-    expect([signal, state()]).toEqual(['SIGINT', before]);
+    expect([interrupted(['run', folder], call, path.source), state()]).toEqual(['SIGINT', before]);
+  });
+
+  test('and Ctrl-C is obeyed even as the new run is put in place', async () => {
+    const { folder, state, before } = await changedSinceItsRun();
+    expect(interrupted(['run', folder], 'renameSync', 'new$')).toBe('SIGINT');
+    const [files, names] = state();
+    await runProject(folder, { fresh: true });
+    expect([files, names]).toEqual([state()[0], before[1]]);
+  });
+
+  test.each(['mkdirSync', 'writeFileSync'])('as does a file, with Ctrl-C after %s', (call) => {
+    const folder = folderWith({ 'in.csv': 'a\n1\n', 'out.csv': 'earlier' });
+    const [from, to] = ['in.csv', 'out.csv'].map((name) => join(folder, name));
+    expect([
+      interrupted(['convert', from, to], call, 'partial'),
+      readdirSync(folder),
+      readFileSync(to, 'utf8'),
+    ]).toEqual(['SIGINT', ['in.csv', 'out.csv'], 'earlier']);
   });
 });
