@@ -24,7 +24,7 @@ export function addBatchCommands(program: Command, terminal: Terminal): void {
     .addOption(threadsOption())
     .action(async (project: string, options: BatchOptions) => {
       const { runBatch } = await import('../src/project/batch/batch.js');
-      const { results, files, runs } = await runBatch(project, {
+      const { results, varied, files, runs } = await runBatch(project, {
         ...options,
         warn: terminal.warn,
         onProgress: terminal.progress,
@@ -32,12 +32,6 @@ export function addBatchCommands(program: Command, terminal: Terminal): void {
       const rows = Array.from({ length: results.rowCount }, (_, row) =>
         Object.fromEntries(results.columns.map((column) => [column.name, cellAt(column, row)])),
       );
-      const varied = results.columns
-        .slice(
-          2,
-          results.columns.findIndex(({ name }) => name === 'population'),
-        )
-        .map(({ name }) => name);
       terminal.result(
         { results: rows, files, runs },
         ...aligned([

@@ -1,7 +1,7 @@
 /** Iterative proportional fitting (Furness): the one balancing routine. */
 import { Anderson } from './anderson.js';
 import { addScaled, sharedZeros } from './matrix.js';
-import { runJob, type Task } from './pool.js';
+import { rangeOf, runJob, type Task } from './pool.js';
 
 export interface BalanceOptions {
   /** The largest acceptable relative error in a column's total. */
@@ -65,9 +65,7 @@ export const spreadRows: Task<Sweep> =
   ({ cells, rowTargets, columnFactors, rowFactors, reaches }) =>
   (group) => {
     const [reach, width] = [reaches[group].fill(0), columnFactors.length];
-    const [first, end] = [group, group + 1].map((edge) =>
-      Math.floor((edge * rowTargets.length) / reaches.length),
-    );
+    const [first, end] = rangeOf(group, reaches.length, rowTargets.length);
     for (let i = first; i < end; i++)
       rowFactors[i] =
         rowTargets[i] > 0

@@ -38,6 +38,11 @@ export function threadCount(asked?: number): number {
   return Math.max(1, Math.floor(asked ?? availableParallelism()));
 }
 
+/** The first of `count` items that falls to a chunk, and the first of the next chunk's. */
+export function rangeOf(chunk: number, chunks: number, count: number): [number, number] {
+  return [Math.floor((chunk * count) / chunks), Math.floor(((chunk + 1) * count) / chunks)];
+}
+
 /** Takes chunks until none is left. `start` is called only if this thread gets one. */
 export function takeChunks(
   { chunks, control, failure }: Order,

@@ -1,7 +1,7 @@
 /** The best paths from one set of places to another, which can be skimmed and loaded. */
 import { addScaled, shared, sharedZeros } from '../core/matrix.js';
 import { once } from '../core/once.js';
-import { runJob, type Task } from '../core/pool.js';
+import { rangeOf, runJob, type Task } from '../core/pool.js';
 import { BRIEF_PARTS, COST, type TransitGraph } from './graph.js';
 import { unservedTrips } from './reach.js';
 import { Strategy } from './strategy.js';
@@ -111,7 +111,7 @@ export const loadGroups: Task<
 > = ({ graph, from, to, same, trips, volumes, stranded }) => {
   const [strategy, riders] = [new Strategy(graph, 0), new Float64Array(graph.nodeCount)];
   return (group) => {
-    const [first, end] = [group, group + 1].map((edge) => Math.floor((edge * to.length) / GROUPS));
+    const [first, end] = rangeOf(group, GROUPS, to.length);
     for (let column = first; column < end; column++) {
       let isServed: boolean | undefined;
       for (let row = 0; row < from.length; row++) {

@@ -25,6 +25,8 @@ export interface BatchOptions {
 
 export interface BatchResult {
   results: Table;
+  /** The columns of `results` that hold what was varied. */
+  varied: string[];
   files: string[];
   runs: string;
 }
@@ -124,5 +126,5 @@ export async function runBatch(project: string, options: BatchOptions = {}): Pro
     await writeTable(files[0], results);
     await writeLayer(files[1], await linkRanges(runs, jobs));
   });
-  return { results, files, runs };
+  return { results, varied: plan.varied, files, runs };
 }

@@ -46,6 +46,8 @@ export interface BatchJob {
 export interface BatchPlan {
   name: string;
   jobs: BatchJob[];
+  /** The paths of the settings that differ between jobs. */
+  varied: string[];
   /** The job's values, as settings that know their place in the batch's file. */
   variationOf(job: BatchJob): SettingsLayer | undefined;
 }
@@ -77,17 +79,24 @@ export function variationOf(
   return layers.length > 0 ? { tree: new Settings(layers).tree, locate } : undefined;
 }
 
+/** A file that was asked for but is not there is named all the same, so that reading it says so. */
+function batchFile(project: string, given?: string): string | undefined {
+  if (!given)
+    return ['batch.yaml', 'batch.yml'].map((name) => join(project, name)).find(existsSync);
+  const inProject = join(project, given);
+  const likelier = basename(given) === given ? inProject : given;
+  return [given, inProject].find(existsSync) ?? likelier;
+}
+
 /** With no file, and no batch.yaml in the project, it is every scenario as it stands. */
 export function planBatch(project: string, given?: string): BatchPlan {
   const known = scenarioNames(project);
-  const tried = given
-    ? [given, join(project, given)]
-    : ['batch.yaml', 'batch.yml'].map((name) => join(project, name));
-  const file = tried.find(existsSync) ?? (given && tried[+(basename(given) === given)]);
+  const file = batchFile(project, given);
   if (!file)
     return {
       name: 'scenarios',
       jobs: known.map((name) => ({ name, scenario: name, values: {} })),
+      varied: [],
       variationOf: () => undefined,
     };
   const layer = readYamlLayer(file);
@@ -153,6 +162,7 @@ export function planBatch(project: string, given?: string): BatchPlan {
         values,
       })),
     ),
+    varied: paths,
     variationOf: ({ values }) => variationOf(values, locate),
   };
 }

@@ -96,6 +96,7 @@ async function search(
   for (let [round, isFitting] = [1, held.length > 0]; ; round++) {
     const tell = (detail: string): void =>
       onProgress?.({ step: `Round ${round}`, fraction: (round - 1) / rounds, detail });
+    tell('reading the fit');
     let { households } = pass;
     const { levels } = pass;
     const turned = [

@@ -20,6 +20,7 @@ import type { Network, RoadLink } from '../../network/network.js';
 import { zoneNumbers } from '../landuse/zone-columns.js';
 import type { LoadContext } from '../load/context.js';
 import type { Zones } from '../load/zones.js';
+import { isFuture } from '../settings/model-schema.js';
 import { loadDisaggregation } from './disaggregation.js';
 import { loadSurroundings, type TravelTimes } from './surroundings.js';
 import { loadSynthesis } from './synthesis.js';
@@ -87,7 +88,7 @@ async function bySynthesis(
   if (baseZones.every((zone) => zone < 0))
     throw new InputError({ ...problem, message: "The synthesis has none of the project's zones." });
   if (absent.length > 0) problems.warn(problem);
-  const isLater = model.year !== undefined && model.year !== model.land_use?.base_year;
+  const isLater = isFuture({ model });
   return {
     dimensions: loaded.dimensions,
     run(threads) {

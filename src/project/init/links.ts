@@ -28,11 +28,10 @@ export interface LinkEvidence {
   centroids: Set<string>;
 }
 
-const median = (values: number[]): number =>
-  values
-    .filter((v) => v > 0)
-    .sort((a, b) => a - b)
-    .at(values.filter((v) => v > 0).length >> 1) ?? NaN;
+function median(values: number[]): number {
+  const sorted = values.filter((value) => value > 0).sort((a, b) => a - b);
+  return sorted.at(sorted.length >> 1) ?? NaN;
+}
 
 function guessLength(
   draft: Draft,
@@ -63,6 +62,7 @@ function guessFacilities(
   evidence: LinkEvidence,
   column: Column,
   units: DistanceUnit,
+  isOneWay: (row: number) => boolean,
 ): object {
   const { table, from, to, centroids } = evidence;
   const codes = textsOf(column);
@@ -70,11 +70,6 @@ function guessFacilities(
   const speed = candidates(table, 'speed').find(hasAmounts);
   const capacity = candidates(table, 'capacity').find(hasAmounts);
   const lanes = candidates(table, 'lanes').find(hasAmounts);
-  const pairs =
-    from &&
-    to &&
-    isDirected(evidence) &&
-    new Set(ends[0].map((tail, row) => `${tail}\n${ends[1][row]}`));
   const groups = new Map<string, { code: string | number; note: string }[]>();
   for (const code of distinctValues(column)) {
     const rows = [...codes.keys()].filter((row) => codes[row] === code);
@@ -88,9 +83,7 @@ function guessFacilities(
       ? 'minor_arterial'
       : facilityAt(typical * MILES_PER[units]);
     const isRamp =
-      pairs &&
-      rows.filter((row) => !pairs.has(`${ends[1][row]}\n${ends[0][row]}`)).length >
-        0.8 * rows.length &&
+      rows.filter(isOneWay).length > 0.8 * rows.length &&
       median(rows.map((row) => Number(lanes?.values[row]))) === 1;
     const facility =
       facilityFor(code) ?? (connects || unlimited ? 'connector' : isRamp ? 'ramp' : bySpeed);
@@ -111,14 +104,14 @@ function guessFacilities(
   );
 }
 
-/** Whether most rows also appear reversed, which shows that each row is one direction. */
-function isDirected({ from, to, lines }: LinkEvidence): boolean {
+/** By row: whether another runs between the same ends the other way. Undefined for a row with no ends. */
+function reversedRows({ from, to, lines }: LinkEvidence): (boolean | undefined)[] {
   const [tails, heads] =
     from && to
       ? [textsOf(from), textsOf(to)]
-      : [0, -1].map((end) => lines.flatMap((line) => line?.at(end)?.join() ?? []));
+      : [0, -1].map((end) => lines.map((line) => line?.at(end)?.join()));
   const pairs = new Set(tails.map((tail, row) => `${tail}\n${heads[row]}`));
-  return tails.filter((tail, row) => pairs.has(`${heads[row]}\n${tail}`)).length > tails.length / 4;
+  return tails.map((tail, row) => (tail ? pairs.has(`${heads[row]}\n${tail}`) : undefined));
 }
 
 /** The two directions of a road may share an id. */
@@ -143,7 +136,11 @@ export function guessLinks(
       ? draft.guess({ ab: expressionFor(ab), ba: expressionFor(ba) }, why)
       : draft.column(candidates(table, field).find(hasAmounts), why);
   };
-  const directed = isDirected(evidence);
+  const reversed = reversedRows(evidence);
+  // So many rows that also appear reversed show that each is one direction.
+  const directed =
+    reversed.filter(Boolean).length > reversed.filter((own) => own !== undefined).length / 4;
+  const isOneWay = (row: number): boolean => directed && reversed[row] === false;
   const direction = candidates(table, 'direction').find(
     (column) => distinctValues(column).length <= 4,
   );
@@ -184,7 +181,7 @@ export function guessLinks(
       `${repeating.name} has repeats, so it is not the id: links are numbered by row. In a project, name them by from and to.`,
     section: {
       columns,
-      codes: facility && { facility: guessFacilities(draft, evidence, facility, units) },
+      codes: facility && { facility: guessFacilities(draft, evidence, facility, units, isOneWay) },
     },
   };
 }

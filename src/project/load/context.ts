@@ -1,7 +1,6 @@
 import type { Problems } from '../../../base/errors.js';
 import type { KeyedTable } from '../../core/expression/lookup.js';
 import type { StepCache } from '../cache/step-cache.js';
-import type { ProjectLinks } from '../../report/summary.js';
 import type { Edits } from '../settings/edit-schema.js';
 import type { ModelSettings } from '../settings/model-schema.js';
 import type { ParameterSet } from '../settings/parameters.js';
@@ -26,6 +25,4 @@ export interface LoadContext extends StepContext {
   model: ModelSettings;
   /** Those that are open. */
   projects: Edits[];
-  /** Receives what each did to the roads. */
-  projectLinks?: ProjectLinks[];
 }

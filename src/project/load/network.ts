@@ -20,6 +20,7 @@ import {
   type RoadNode,
   speedUp,
 } from '../../network/network.js';
+import type { ProjectLinks } from '../../report/summary.js';
 import { RoadEditor } from '../edits/roads.js';
 import { areaTypeFinder, settleAreaTypes } from './area-types.js';
 import type { LoadContext } from './context.js';
@@ -239,7 +240,7 @@ export async function loadNetwork(
   context: LoadContext,
   zones?: Zones,
   externals?: Externals,
-): Promise<Roads | undefined> {
+): Promise<{ network: Roads; projectLinks: ProjectLinks[] } | undefined> {
   const { model, problems } = context;
   const network: Roads = new Network();
   strangeWords(context.settings, ['network', 'links', 'columns'], model.network.links.columns, {
@@ -282,10 +283,9 @@ export async function loadNetwork(
     { tables: topology.table.scope.tables, rows },
     areaTypeAt,
   );
-  for (const project of context.projects) {
-    const edited = await editor.apply(project);
-    context.projectLinks?.push(edited);
-  }
+  const edits: ProjectLinks[] = [];
+  for (const project of context.projects) edits.push(await editor.apply(project));
+  const projectLinks = edits.filter(({ roads }) => roads.length > 0);
   editor.checkEnds();
   for (const [name, { speed_factor = 1 }] of Object.entries(context.parameters.values.facilities))
     speedUp(
@@ -293,7 +293,7 @@ export async function loadNetwork(
       speed_factor,
     );
   await problems.attempt(() => addGrades(context, network));
-  if (!zones) return network;
+  if (!zones) return { network, projectLinks };
   checkSharing(context, network);
   const amounts = (zone: number): number[] =>
     zone < zones.list.length
@@ -307,5 +307,5 @@ export async function loadNetwork(
     (zone) => model.network.allow_islands || amounts(zone).every((amount) => amount === 0),
     problems,
   );
-  return network;
+  return { network, projectLinks };
 }

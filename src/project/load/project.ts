@@ -20,7 +20,7 @@ import { zoneNumbers } from '../landuse/zone-columns.js';
 import { fittedAmong, loadObserved } from '../observed/load.js';
 import { loadTravel } from '../observed/travel.js';
 import { correctedColumns, readAccepted } from '../review/accepted.js';
-import { modelSchema, type ModelSettings } from '../settings/model-schema.js';
+import { isFuture, modelSchema, type ModelSettings } from '../settings/model-schema.js';
 import type { Parameters } from '../settings/parameter-schema.js';
 import { readSettings } from '../settings/scenarios.js';
 import { Settings, type SettingsLayer, type Tree } from '../settings/settings.js';
@@ -80,11 +80,6 @@ export interface Project {
   /** Accepted in review. The zones have their corrections already, but for the `uncorrected`. */
   changes: Change[];
   uncorrected: LeftOut;
-}
-
-/** Whether the scenario is for a later year than its zones' own. */
-export function isFuture({ model }: Pick<Project, 'model'>): boolean {
-  return model.year !== undefined && model.year !== model.land_use?.base_year;
 }
 
 async function loadBackdrop(context: LoadContext): Promise<Map<string, Layer>> {
@@ -167,7 +162,6 @@ export async function loadProject(
       cache,
       lookups: new Map(),
       projects: openProjects(model, settings, projectsBy),
-      projectLinks: [],
       ...(await loadOverridden(model, settings, files, problems, overrides)),
     };
   });
@@ -188,7 +182,8 @@ export async function loadProject(
   const isTiered = zones && model.zones.nest_in !== undefined;
   if (isTiered) await problems.attempt(() => settleAreaTypes(context, zones));
   const coarse = isTiered ? coarseZones(zones) : zones;
-  const network = await problems.attempt(() => loadNetwork(context, coarse, externals));
+  const roads = await problems.attempt(() => loadNetwork(context, coarse, externals));
+  const network = roads?.network;
   const generate = sound
     ? await problems.attempt(() => loadGenerator(context, zones, externals))
     : undefined;
@@ -252,7 +247,7 @@ export async function loadProject(
     parameterTree: context.parameters.settings.tree,
     overrides: context.overrides,
     projects: context.projects.map((own) => own.name),
-    projectLinks: context.projectLinks!.filter(({ roads }) => roads.length > 0),
+    projectLinks: roads.projectLinks,
     observed: isFuture(context) ? { ...observed, counts: [] } : observed,
     districts,
     files,

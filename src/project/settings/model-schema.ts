@@ -211,3 +211,8 @@ export type TableSettings = z.output<z.ZodObject<typeof tableShape>> & {
 export function modelJsonSchema(): string {
   return `${JSON.stringify(z.toJSONSchema(modelSchema, { io: 'input', target: 'draft-7' }), null, 2)}\n`;
 }
+
+/** Whether the scenario is for a later year than its zones' own. */
+export function isFuture({ model }: { model: ModelSettings }): boolean {
+  return model.year !== undefined && model.year !== model.land_use?.base_year;
+}

@@ -142,6 +142,8 @@ const KINDS: Partial<Record<string, string>> = {
   boolean: 'true or false',
 };
 
+const UNQUOTE = 'Write it without quotes.';
+
 export class Settings {
   readonly tree: Tree;
 
@@ -202,7 +204,7 @@ export class Settings {
     if (issue.code === 'invalid_value') {
       const isQuoted = typeof value === 'string' && issue.values.map(String).includes(value);
       const remedy = isQuoted
-        ? 'Write it without quotes.'
+        ? UNQUOTE
         : suggestion(JSON.stringify(value).replaceAll('"', ''), issue.values.map(String));
       return [
         this.problem(
@@ -221,6 +223,11 @@ export class Settings {
           : 'must not be empty';
     if (issue.code === 'too_big')
       need = `must be ${issue.inclusive ? 'at most' : 'below'} ${issue.maximum}`;
-    return [this.problem(path, `${given}${need}.`)];
+    const isQuoted =
+      issue.code === 'invalid_type' &&
+      typeof value === 'string' &&
+      /^(-?\d*\.?\d+|true|false)$/.test(value) &&
+      /number|int|boolean/.test(issue.expected);
+    return [this.problem(path, `${given}${need}.`, isQuoted ? UNQUOTE : undefined)];
   }
 }

@@ -47,7 +47,10 @@ export const transitSchema = group({
     group({
       file: fileShape.file.describe('A .lin file, or a folder of them'),
       as,
-      modes: z.record(z.string(), oneOrMore(word)).describe('Each mode with its MODE numbers'),
+      modes: z
+        .record(z.string(), oneOrMore(word))
+        .default({})
+        .describe('Each mode with its MODE numbers'),
       headways: z
         .record(identifier, z.int().min(1))
         .describe('Each period with service, with the number of its HEADWAY'),

@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import { InputError } from '../../../base/errors.js';
 import { extensionOf, stemOf } from '../../../base/source.js';
-import { listed, nameKey, quoted, suggestion } from '../../../base/words.js';
-import { idKey } from '../../core/ids.js';
+import { counted, listed, nameKey, quoted, suggestion } from '../../../base/words.js';
+import { grouped, idKey } from '../../core/ids.js';
 import { sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
 import { type CubeLine, readCubeLines } from '../../formats/cube-lines.js';
@@ -139,6 +139,7 @@ export function loadCube(
       refuse(`No line has a HEADWAY[${number}].`, 'Leave the period out if it has no service.');
   }
   const [stops, names] = [new Map<string, Stop>(), new Map<string, CubeLine>()];
+  const unlisted: CubeLine[] = [];
   const coded = lines.flatMap((line): CodedLine | [] => {
     const { texts, place } = line;
     const [id, code] = [texts.get('NAME'), texts.get('MODE')];
@@ -155,11 +156,10 @@ export function loadCube(
         );
       names.set(nameKey(id), line);
       const mode = modes.get(idKey(code));
-      if (!mode)
-        throw refusal(
-          `Line ${id} has MODE=${code}, an unknown code.`,
-          `List it in \`modes\` under one of: ${listed(Object.keys(parameters.values.transit_modes))}.`,
-        );
+      if (!mode) {
+        unlisted.push(line);
+        return [];
+      }
       const route: Route = {
         id,
         mode,
@@ -173,5 +173,14 @@ export function loadCube(
       return problems.absorb(error) ?? [];
     }
   });
+  const codes = unlisted.map(({ texts }) => idKey(texts.get('MODE')!));
+  for (const [code, [first, ...others]] of grouped(codes.keys(), codes)) {
+    const { place, texts } = unlisted[first];
+    problems.error({
+      ...place,
+      message: `Line ${texts.get('NAME')} has MODE=${code}, an unknown code.${others.length > 0 ? ` (${counted(others.length, 'other')} likewise.)` : ''}`,
+      remedy: `List it in \`modes\` under one of: ${listed(Object.keys(parameters.values.transit_modes))}.`,
+    });
+  }
   return laidSource(context, spec.as ?? stemOf(file), coded);
 }

@@ -6,6 +6,7 @@ import { coincidence } from '../../../src/calibration/compare.js';
 import { fittedHalf, geh } from '../../../src/calibration/count-fit.js';
 import { sum } from '../../../src/core/matrix.js';
 import { odme, readMatrices, readRunLayer, readTable } from '../../../src/index.js';
+import { weightsAlong } from '../../../src/project/observed/segments.js';
 import { desireline, folderWith, refusal, rowsOf } from '../../support/files.js';
 import { checked, collection, results, village, VILLAGE } from '../../support/projects.js';
 import { still, valley } from '../../support/valley.js';
@@ -30,6 +31,24 @@ test('half of the stations are fitted, whatever the order of their rows', () => 
       },
     ),
   );
+});
+
+test("a segment's links side by side are summed, unless they are a hairpin bend", () => {
+  // Two roads due east, 55 m apart.
+  const [a, b, c, d] = [
+    [0, 0],
+    [0.01, 0],
+    [0, 0.0005],
+    [0.01, 0.0005],
+  ].map((point) => ({ point }));
+  const east = [
+    { from: a, to: b, length: 1 },
+    { from: c, to: d, length: 1 },
+  ];
+  const west = east.map(({ from, to }) => ({ from: to, to: from, length: 1 }));
+  const nearly = (weight) => [expect.closeTo(weight, 6), expect.closeTo(weight, 6)];
+  expect(weightsAlong(east, east)).toEqual(nearly(1));
+  expect(weightsAlong(east, [...east, ...west])).toEqual(nearly(0.5));
 });
 
 describe('counts', () => {

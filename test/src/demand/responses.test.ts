@@ -239,6 +239,20 @@ describe('tables alone', () => {
     ]);
   });
 
+  test('hold shadow prices within their limit, and say so', async () => {
+    const free = await once(only({}));
+    const held = await once((model) => {
+      only({ shadow_prices: true })(model);
+      model.parameters.shadow_prices = { limit: 0.05 };
+    });
+    // From one origin, the cheapest and the dearest destination move apart by twice the limit.
+    const moves = [0, 1, 2, 3].map((to) => Math.log(held.pairs[to] / free.pairs[to]));
+    expect(Math.max(...moves) - Math.min(...moves)).toBeCloseTo(0.1, 2);
+    expect(held.summary.warnings).toContainEqual(
+      expect.objectContaining({ remedy: expect.stringContaining('raise `shadow_prices.limit`') }),
+    );
+  });
+
   test('see no time at all where transit has no path', async () => {
     const modes = { bike: { available: 'transit_walk.time < 99' } };
     const { summary } = await once(parameters({ modes }), {}, 'trpc', {

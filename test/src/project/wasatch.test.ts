@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { Problems } from '../../../base/errors.js';
 import { readTable } from '../../../src/index.js';
+import { loadProject } from '../../../src/project/load/project.js';
 import { DATA, folderWith, noData, rowsOf } from '../../support/files.js';
 import { forecastOf } from '../../support/land-use.js';
 
@@ -66,3 +68,10 @@ test.skipIf(noData)(
     }
   },
 );
+
+test.skipIf(noData)("the full Wasatch model's inputs for 2050 load without an error", async () => {
+  process.env.DESIRELINE_DATA = DATA;
+  const problems = new Problems();
+  const project = await loadProject('data/examples/wasatch', '2050', problems);
+  expect([problems.errors, project.zones.list.length]).toEqual([[], 3546]);
+});

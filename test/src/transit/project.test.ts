@@ -42,6 +42,19 @@ async function loaded(folder) {
 }
 
 describe('Cube lines', () => {
+  test('with no `modes` name each code once', async () => {
+    const text = [1, 1, 8, 1].map((code, n) =>
+      LINE.replace('Main', `L${n}`).replace('MODE=1', `MODE=${code}`),
+    );
+    const { errors } = await checked(
+      town({ cube: { ...CUBE, modes: undefined } }, { 'bus.lin': text.join('\n') }),
+    );
+    expect(errors.match(/Line .*?(?= List it)/g)).toEqual([
+      'Line L0 has MODE=1, an unknown code. (2 others likewise.)',
+      'Line L2 has MODE=8, an unknown code.',
+    ]);
+  });
+
   test('run both ways at their headways, on road times with a stop, and load the roads', async () => {
     const { routes, minutes, link, warnings } = await loaded(
       town({ cube: CUBE }, { 'bus.lin': LINE }),
