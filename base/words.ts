@@ -4,8 +4,21 @@ export function quoted(value: string): string {
   return JSON.stringify(value.length > 80 ? `${value.slice(0, 77)}...` : value);
 }
 
-export function formatNumber(value: number, decimals = 0): string {
-  return value.toLocaleString('en-US', { maximumFractionDigits: decimals });
+/** Making a format takes far longer than using it. */
+const formats = new Map<string, Intl.NumberFormat>();
+
+/** With up to `decimals` decimals, and at least `kept`. */
+export function formatNumber(value: number, decimals = 0, kept = 0): string {
+  const key = `${decimals} ${kept}`;
+  if (!formats.has(key))
+    formats.set(
+      key,
+      new Intl.NumberFormat('en-US', {
+        maximumFractionDigits: decimals,
+        minimumFractionDigits: kept,
+      }),
+    );
+  return formats.get(key)!.format(value);
 }
 
 export function counted(count: number, noun: string): string {

@@ -90,8 +90,10 @@ function rewritten(name: string, [a, b, ...rest]: Syntax[]): Syntax | undefined 
 
 export class RowCompiler {
   readonly program: RowProgram;
-  private readonly forms = new Map<string, Linear>();
-  private readonly rows = new Map<string, number>();
+  private readonly ids = new WeakMap<Syntax, number>();
+  private readonly spellings = new Map<string, number>();
+  private readonly forms = new Map<number, Linear>();
+  private readonly rows = new Map<number, number>();
   private readonly read = new Map<PairValues, number>();
 
   constructor(private readonly names: PairNames) {
@@ -106,7 +108,7 @@ export class RowCompiler {
 
   /** The row that will hold its values. */
   rowOf(syntax: Syntax): number {
-    const key = JSON.stringify(syntax);
+    const key = this.idOf(syntax);
     if (!this.rows.has(key)) {
       const sum = this.sumOf([[syntax, 1]]);
       const isPlain =
@@ -145,8 +147,22 @@ export class RowCompiler {
     return this.program.rowCount++;
   }
 
+  /** The same for expressions that are written alike. Spelling each out in full would repeat its parts at every depth. */
+  private idOf(syntax: Syntax): number {
+    let id = this.ids.get(syntax);
+    if (id !== undefined) return id;
+    const spelling =
+      syntax.kind === 'call'
+        ? `call ${syntax.name} ${syntax.args.map((arg) => this.idOf(arg)).join()}`
+        : `${syntax.kind} ${syntax.kind === 'name' ? syntax.name : syntax.value}`;
+    id = this.spellings.get(spelling) ?? this.spellings.size;
+    this.spellings.set(spelling, id);
+    this.ids.set(syntax, id);
+    return id;
+  }
+
   private formOf(syntax: Syntax): Linear {
-    const key = JSON.stringify(syntax);
+    const key = this.idOf(syntax);
     if (!this.forms.has(key)) this.forms.set(key, this.compiled(syntax));
     return this.forms.get(key)!;
   }

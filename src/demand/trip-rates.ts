@@ -3,6 +3,7 @@ import { addScaled } from '../core/matrix.js';
 import { codeKey } from '../core/ids.js';
 import {
   bandOf,
+  byKind,
   type Category,
   type Dimension,
   type HouseholdTable,
@@ -40,19 +41,20 @@ export class RateTable {
       .join(', ');
   }
 
-  rateFor(traits: Traits): number | undefined {
-    return this.rates.get(this.keyOf(traits));
+  /** By cell. */
+  ratesOf(households: HouseholdTable): (number | undefined)[] {
+    const names = this.dimensions.map(({ name }) => name);
+    return byKind(households, names, (traits) => this.rates.get(this.keyOf(traits)));
   }
 
   /** By zone: its households' trips. `unrated` names the kinds of household that have no rate. */
   trips(households: HouseholdTable): { trips: Float64Array; unrated: string[] } {
     const [trips, unrated] = [new Float64Array(households.zoneCount), new Set<string>()];
-    for (const cell of households.cells) {
-      const traits = traitsOf(households, cell);
-      const rate = this.rateFor(traits);
+    this.ratesOf(households).forEach((rate, index) => {
+      const cell = households.cells[index];
       if (rate !== undefined) addScaled(trips, cell.households, rate);
-      else if (cell.households.some(Boolean)) unrated.add(this.keyOf(traits));
-    }
+      else if (cell.households.some(Boolean)) unrated.add(this.keyOf(traitsOf(households, cell)));
+    });
     return { trips, unrated: [...unrated] };
   }
 }

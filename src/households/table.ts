@@ -7,6 +7,7 @@ import {
   tableOf,
   takeCells,
 } from '../../base/table.js';
+import { addScaled } from '../core/matrix.js';
 
 /** A name, or the least number in a band that runs up to the next one: the last size, 4, is 4 or more. */
 export type Category = number | string;
@@ -56,6 +57,34 @@ export function traitsOf(
   return traits;
 }
 
+interface Branch<T> {
+  next: Map<Category, Branch<T>>;
+  found?: { value: T };
+}
+
+/**
+ * By cell: what `valueOf` makes of its traits, of which it may use only those named. It is asked once for
+ * each of their combinations, which are far fewer than the cells.
+ */
+export function byKind<T>(
+  table: HouseholdTable,
+  names: string[],
+  valueOf: (traits: Traits) => T,
+): T[] {
+  const positions = names.map((name) => positionOf(table, name));
+  const root: Branch<T> = { next: new Map() };
+  return table.cells.map((cell) => {
+    let branch = root;
+    for (const position of positions) {
+      const category = cell.categories[position];
+      let next = branch.next.get(category);
+      if (!next) branch.next.set(category, (next = { next: new Map() }));
+      branch = next;
+    }
+    return (branch.found ??= { value: valueOf(traitsOf(table, cell)) }).value;
+  });
+}
+
 /** By zone, unless no zone has any. Where there are no households, the share may be NaN. */
 function partOf(households: Float64Array, share: number | Float64Array): Float64Array | undefined {
   let part: Float64Array | undefined;
@@ -76,33 +105,33 @@ export function divided(
   dimension: Dimension,
   sharesOf: (traits: Traits, cell: number) => (number | Float64Array)[],
 ): HouseholdTable {
-  const cells = table.cells.flatMap((cell, index) =>
-    sharesOf(traitsOf(table, cell), index).flatMap((share, c) => {
-      if (share === 0) return [];
-      const households = partOf(cell.households, share);
-      return households
-        ? { categories: [...cell.categories, dimension.categories[c]], households }
-        : [];
+  const cells: Cell[] = [];
+  table.cells.forEach((cell, index) =>
+    sharesOf(traitsOf(table, cell), index).forEach((share, c) => {
+      const households = share !== 0 && partOf(cell.households, share);
+      if (households)
+        cells.push({ categories: cell.categories.concat(dimension.categories[c]), households });
     }),
   );
   return { ...table, dimensions: [...table.dimensions, dimension], cells };
 }
 
-/** Gathers cells under new categories, in the dimensions' order. */
+/** Gathers cells under new categories, in the dimensions' order. `categoriesOf` may use the traits in `from`. */
 export function regrouped(
   table: HouseholdTable,
   dimensions: Dimension[],
   categoriesOf: (traits: Traits) => Category[],
+  from: string[] = table.dimensions.map(({ name }) => name),
 ): HouseholdTable {
   const cells = new Map<string, Cell>();
-  for (const cell of table.cells) {
-    const categories = categoriesOf(traitsOf(table, cell));
+  const sums = byKind(table, from, (traits) => {
+    const categories = categoriesOf(traits);
     const key = JSON.stringify(categories);
     if (!cells.has(key))
       cells.set(key, { categories, households: new Float64Array(table.zoneCount) });
-    const { households } = cells.get(key)!;
-    for (let zone = 0; zone < table.zoneCount; zone++) households[zone] += cell.households[zone];
-  }
+    return cells.get(key)!.households;
+  });
+  table.cells.forEach(({ households }, cell) => addScaled(sums[cell], households, 1));
   const rank = ({ categories }: Cell): number =>
     dimensions.reduce(
       (total, dimension, d) =>
@@ -119,7 +148,7 @@ export function regrouped(
 /** Sums over every dimension but these. */
 export function summedTo(table: HouseholdTable, names: string[]): HouseholdTable {
   const dimensions = names.map((name) => table.dimensions[positionOf(table, name)]);
-  return regrouped(table, dimensions, (traits) => names.map((name) => traits[name]));
+  return regrouped(table, dimensions, (traits) => names.map((name) => traits[name]), names);
 }
 
 /** Every combination of the categories, with zeros for those that no household has. */

@@ -1,5 +1,6 @@
 /** The report's tables, each of which is both a part of the page and a sheet of the workbook. */
 import { type Table, tableFromRows } from '../../base/table.js';
+import { formatNumber } from '../../base/words.js';
 import { type Content, htmlTable, markup } from './html.js';
 
 type Value = string | number | null | undefined;
@@ -7,10 +8,7 @@ type Value = string | number | null | undefined;
 export type Field<Row> = [value: (row: Row) => Value, decimals?: number, signed?: boolean];
 
 export const fixed = (value: number | null, decimals = 0): string =>
-  value?.toLocaleString('en-US', {
-    minimumFractionDigits: decimals,
-    maximumFractionDigits: decimals,
-  }) ?? '–';
+  typeof value === 'number' ? formatNumber(value, decimals, decimals) : '–';
 export const title = (name: string): string =>
   name === 'cbd' ? 'CBD' : name.charAt(0).toUpperCase() + name.slice(1).replaceAll('_', ' ');
 export const percent = (share: number | null | undefined): number | undefined =>

@@ -8,11 +8,11 @@ import { addScaled, sum } from '../../core/matrix.js';
 import type { RateTable } from '../../demand/trip-rates.js';
 import type { FitReport } from '../../households/fit-report.js';
 import {
+  byKind,
   divided,
   type HouseholdTable,
   positionOf,
   summedTo,
-  traitsOf,
   withIncomeBreaks,
 } from '../../households/table.js';
 import { withVehicles } from '../../households/vehicles.js';
@@ -169,12 +169,14 @@ function tripsOf(
 
 function bySegment(table: HouseholdTable, rates?: RateTable): Map<string, Float64Array> {
   const amounts = new Map<string, Float64Array>();
-  for (const cell of table.cells) {
-    const traits = traitsOf(table, cell);
-    const own = amounts.get(`${traits.segment}`) ?? new Float64Array(table.zoneCount);
-    addScaled(own, cell.households, rates ? (rates.rateFor(traits) ?? 0) : 1);
-    amounts.set(`${traits.segment}`, own);
-  }
+  const sums = byKind(table, ['segment'], ({ segment }) => {
+    if (!amounts.has(`${segment}`)) amounts.set(`${segment}`, new Float64Array(table.zoneCount));
+    return amounts.get(`${segment}`)!;
+  });
+  const each = rates?.ratesOf(table);
+  table.cells.forEach(({ households }, cell) =>
+    addScaled(sums[cell], households, each ? (each[cell] ?? 0) : 1),
+  );
   return amounts;
 }
 

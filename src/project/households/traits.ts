@@ -9,9 +9,10 @@ import {
   tableOf,
   textColumn,
 } from '../../../base/table.js';
-import { quoted } from '../../../base/words.js';
+import { nameKey, quoted } from '../../../base/words.js';
 import { dot } from '../../core/matrix.js';
 import {
+  byKind,
   divided,
   type HouseholdTable,
   positionOf,
@@ -145,7 +146,16 @@ export function withSegments(
   const { values, settings } = parameters;
   const names = Object.keys(values.segments);
   if (names.length === 0) return table;
-  const rows = table.cells.map((cell) => valuesOf(table, traitsOf(table, cell)));
+  const tested = nameKey(
+    Object.values(values.segments)
+      .map(({ test }) => test)
+      .join(),
+  );
+  const used = table.dimensions
+    .map(({ name }) => name)
+    .filter((name) => tested.includes(nameKey(name)));
+  const rows: Traits[] = [];
+  const rowOf = byKind(table, used, (traits) => rows.push(valuesOf(table, traits)) - 1);
   const cells = {
     ...tableOf(
       table.dimensions.map(({ name }) =>
@@ -163,8 +173,8 @@ export function withSegments(
       lookups,
     }),
   );
-  return divided(table, { name: 'segment', categories: names }, (traits, row) => {
-    const first = tests.findIndex((passed) => passed[row]);
+  return divided(table, { name: 'segment', categories: names }, (traits, cell) => {
+    const first = tests.findIndex((passed) => passed[rowOf[cell]]);
     if (first >= 0) return names.map((_, s) => +(s === first));
     const kind = Object.entries(traits)
       .map(([name, category]) => `${name} ${category}`)

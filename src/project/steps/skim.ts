@@ -1,4 +1,5 @@
 import { InputError } from '../../../base/errors.js';
+import { formatNumber } from '../../../base/words.js';
 import { compareIds } from '../../core/ids.js';
 import type { Matrix, MatrixSet } from '../../core/matrix.js';
 import type { NetworkFile, TableLink } from '../../formats/link-table.js';
@@ -87,7 +88,7 @@ export async function skim(options: SkimOptions): Promise<MatrixSet> {
   const unjoined = matrices.get('time')!.reduce((count, time) => count + +Number.isNaN(time), 0);
   if (unjoined > 0)
     options.warn?.({
-      message: `There is no path for ${unjoined.toLocaleString('en-US')} of the pairs, which are left empty.`,
+      message: `There is no path for ${formatNumber(unjoined)} of the pairs, which are left empty.`,
     });
   return { zones, matrices };
 }
