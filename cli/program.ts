@@ -10,7 +10,7 @@ import { addHouseholdCommands } from './households.js';
 import { addLandUseCommands } from './land-use.js';
 import { addOsm } from './osm.js';
 import { addProjectCommands } from './project.js';
-import { addReviewCommands } from './review.js';
+import { addReviewCommands } from './review/commands.js';
 import { addServe } from './serve.js';
 import { Terminal } from './terminal.js';
 import { addTransit } from './transit.js';

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Raster } from '../../../geo/raster.js';
 import { readTable } from '../../../src/index.js';
-import { desireline, gdal, noGdal, rowsOf } from '../../support/files.js';
+import { command } from '../../support/command.js';
+import { gdal, noGdal, rowsOf } from '../../support/files.js';
 import { growingVillage, ZONE_ACRES } from '../../support/land-use.js';
 import { VILLAGE } from '../../support/projects.js';
 
@@ -15,24 +16,24 @@ describe('exports', () => {
     'data.csv': VILLAGE['data.csv'].replace('Café', names[0]).replace(/Mill|Weir/g, names[1]),
     'totals.csv': `town,year,people,retail,other\n${names[0]},2030,4000,20,190\nHistory,2030,1200,290,2610\n`,
   });
-  const exported = (layer, name, ...more) => ({
-    ...desireline('export', folder, '--layer', layer, '--out', join(folder, name), ...more),
+  const exported = async (layer, name, ...more) => ({
+    ...(await command(['export', folder, '--layer', layer, '--out', join(folder, name), ...more])),
     file: join(folder, name),
   });
 
-  test('need a forecast first', () => {
-    expect(exported('forecast', 'f.csv')).toMatchObject({
+  test('need a forecast first', async () => {
+    expect(await exported('forecast', 'f.csv')).toMatchObject({
       status: 2,
       stderr: expect.stringMatching(/desireline forecast/),
     });
-    expect(desireline('forecast', folder).stdout).toMatch(/2030 +5,200 +[\d,]+ +310 +2,800/);
-    expect(desireline('explain', folder, '700').stdout).toMatch(
+    expect((await command(['forecast', folder])).stdout).toMatch(/2030 +5,200 +[\d,]+ +310 +2,800/);
+    expect((await command(['explain', folder, '700'])).stdout).toMatch(
       /From 3,000 people in 2020 to 4,000 in 2030/,
     );
   });
 
   test('include a workbook with a sheet for each jurisdiction, whatever its name', async () => {
-    const { file } = exported('forecast', 'f.xlsx');
+    const { file } = await exported('forecast', 'f.xlsx');
     const sheet = async (layer) => rowsOf(await readTable(file, { layer }));
     expect(
       (await sheet('Jurisdictions')).map((row) => [
@@ -50,10 +51,13 @@ describe('exports', () => {
   test('include a density surface', async () => {
     const at = async ({ file }) =>
       (await (await Raster.open(readFileSync(file), file)).sample([[0.005, 0.005]]))[0];
-    expect(await at(exported('forecast', 'people.tif'))).toBeCloseTo((4000 * 640) / ZONE_ACRES, 0);
+    expect(await at(await exported('forecast', 'people.tif'))).toBeCloseTo(
+      (4000 * 640) / ZONE_ACRES,
+      0,
+    );
     expect(
       await at(
-        exported(
+        await exported(
           'forecast',
           'jobs.tif',
           '--year',
@@ -65,25 +69,25 @@ describe('exports', () => {
         ),
       ),
     ).toBeCloseTo((100 * 640) / ZONE_ACRES, 1);
-    expect(exported('forecast', 'x.tif', '--year', '2021').stderr).toMatch(
+    expect((await exported('forecast', 'x.tif', '--year', '2021')).stderr).toMatch(
       /no year 2021.*2020, 2030/,
     );
   });
 
   test('keep their years in a Shapefile', async () => {
-    const [zone] = rowsOf(await readTable(exported('forecast', 'f.shp').file)).slice(-1);
+    const [zone] = rowsOf(await readTable((await exported('forecast', 'f.shp')).file)).slice(-1);
     expect([zone.pop_2020, zone.pop_2030, zone.hh_2020, zone.hhsz_2020]).toEqual(
       near([3000, 4000, 1200.5, 3000 / 1200.5]),
     );
   });
 
-  test('say when an input has changed since', () => {
-    expect(exported('totals', 't.csv').stderr).toBe('');
+  test('say when an input has changed since', async () => {
+    expect((await exported('totals', 't.csv')).stderr).toBe('');
     appendFileSync(join(folder, 'totals.csv'), '\n');
-    expect(exported('totals', 't.csv').stderr).toMatch(/older than totals.csv/);
+    expect((await exported('totals', 't.csv')).stderr).toMatch(/older than totals.csv/);
   });
 
-  test.skipIf(noGdal)('open in GDAL', () => {
+  test.skipIf(noGdal)('open in GDAL', async () => {
     const value = gdal(
       'gdallocationinfo',
       '-valonly',
@@ -99,9 +103,9 @@ describe('exports', () => {
       developable: 3,
       allocation: 9,
     })) {
-      expect(gdal('ogrinfo', '-so', '-al', exported(layer, `${layer}.gpkg`).file)).toContain(
-        `Feature Count: ${count}`,
-      );
+      expect(
+        gdal('ogrinfo', '-so', '-al', (await exported(layer, `${layer}.gpkg`)).file),
+      ).toContain(`Feature Count: ${count}`);
     }
   });
 });

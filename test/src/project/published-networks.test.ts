@@ -4,7 +4,8 @@ import { describe, expect, test } from 'vitest';
 import { sum } from '../../../src/core/matrix.js';
 import { assign, readMatrices, readTable } from '../../../src/index.js';
 import { ShortestPathTree } from '../../../src/routing/dijkstra.js';
-import { DATA, desireline, folderWith, noData, rowsOf } from '../../support/files.js';
+import { command } from '../../support/command.js';
+import { DATA, folderWith, noData, rowsOf } from '../../support/files.js';
 
 const files = (name) => ({
   network: join(DATA, 'tntp', `${name}_net.tntp`),
@@ -60,11 +61,11 @@ describe.skipIf(noData)('published networks', () => {
           'toll-factor': tollFactor,
           'distance-factor': distanceFactor,
         };
-        const { json } = desireline(
+        const { json } = await command([
           'assign',
           '--json',
           ...Object.entries(options).map(([flag, value]) => `--${flag}=${value}`),
-        );
+        ]);
         const check = await recomputed(
           files(name),
           rowsOf(await readTable(out)).map(({ volume }) => volume),

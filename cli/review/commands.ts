@@ -1,4 +1,4 @@
-/** The review commands' names and options. What they do is in review-actions.ts, which loads on demand. */
+/** The review commands' names and options. What they do is in the files beside this, which load on demand. */
 import { type Command, Option } from 'commander';
 import {
   addCommand,
@@ -8,9 +8,10 @@ import {
   scenarioOption,
   threadsOption,
   wholeNumber,
-} from './command.js';
-import type { Flags, ReviewActions } from './review-actions.js';
-import type { Terminal } from './terminal.js';
+} from '../command.js';
+import type { Terminal } from '../terminal.js';
+import type * as Actions from './actions.js';
+import type { Flags } from './context.js';
 
 const id = wholeNumber(1, Number.MAX_SAFE_INTEGER);
 const round = (): Option =>
@@ -35,15 +36,16 @@ export function addReviewCommands(program: Command, terminal: Terminal): void {
     usage: string,
     description: string,
     example: string,
-    action: keyof ReviewActions,
+    action: keyof typeof Actions,
     ...options: Option[]
   ): void => {
     const command = addCommand(review, usage, description, `review ${example}`);
     for (const option of options) command.addOption(option);
     command.action(async () => {
       const [project, ...rest] = command.processedArgs as string[];
-      const { ReviewActions } = await import('./review-actions.js');
-      await new ReviewActions(project, command.opts<Flags>(), terminal)[action](
+      const [actions, { Context }] = [await import('./actions.js'), await import('./context.js')];
+      await actions[action](
+        new Context(project, command.opts<Flags>(), terminal),
         ...(rest as [string, string]),
       );
     });
@@ -114,7 +116,7 @@ export function addReviewCommands(program: Command, terminal: Terminal): void {
     'import <project> <jurisdiction> <file>',
     'submit a filled-in worksheet for a jurisdiction',
     'import my-region Ashby "Ashby worksheet.xlsx"',
-    'import',
+    'importWorksheet',
     decimalOption(),
     new Option('--encoding <name>', "a CSV file's code page"),
     by(),

@@ -1,0 +1,3 @@
+export * from './access.js';
+export * from './items.js';
+export * from './rounds.js';
