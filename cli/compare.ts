@@ -24,6 +24,11 @@ function row(name: string, { a, b, change, noise }: Difference, scale = 1, decim
   ];
 }
 
+function reachLabel(column: string): string {
+  const [way, , minutes] = column.split('_');
+  return `Jobs in ${minutes} min by ${way === 'car' ? 'car' : 'transit'}`;
+}
+
 function describeComparison(summary: ComparisonSummary): string[] {
   const { links, benefits, units } = summary;
   const totals = {
@@ -43,7 +48,7 @@ function describeComparison(summary: ComparisonSummary): string[] {
         own.a + own.b > 0 ? [row(name, own)] : [],
       ),
       ...Object.entries(summary.mode_shares).map(([mode, own]) => row(`${mode}, %`, own, 100, 2)),
-      ...Object.entries(summary.accessibility).map(([name, own]) => row(name, own)),
+      ...Object.entries(summary.accessibility).map(([name, own]) => row(reachLabel(name), own)),
       ...links.largest.map((own) =>
         row(`${own.name ?? `Link ${own.link_id}`} (${own.from} to ${own.to})`, own),
       ),

@@ -32,7 +32,7 @@ export interface Choices {
   tool: string;
   from: string;
   to: string;
-  /** "links/12" or "zones/3". */
+  /** A layer and a row, as in "links/12". In the address itself, ids stand for the row: see selection.ts. */
   selected: string;
 }
 

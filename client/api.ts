@@ -2,6 +2,7 @@
 import type { Feature, Geometry, Position } from 'geojson';
 import { useEffect, useState } from 'preact/hooks';
 import { headersFor } from './session.js';
+import { REPLACED, tellReplaced, versionHeader } from './versions.js';
 
 export type Cell = string | number | boolean | null;
 export type Picked = Feature<Geometry | null, Record<string, Cell>>;
@@ -97,6 +98,8 @@ export interface RunInfo {
   /** If this is the difference between two runs. Its summary is then the second's. */
   comparison?: Comparison;
   finished: string;
+  /** Differs between runs, and whenever one is made again. */
+  version: string;
   units: 'miles' | 'km';
   drive_on: 'right' | 'left';
   basemap: string | null;
@@ -156,6 +159,7 @@ export async function request(
     method: method ?? (body ? 'POST' : 'GET'),
     headers: {
       ...headersFor(path),
+      ...versionHeader(path),
       ...(body && { 'Content-Type': isJson ? 'application/json' : 'application/octet-stream' }),
     },
     body: isJson ? JSON.stringify(body) : body,
@@ -166,6 +170,7 @@ export async function request(
     );
   });
   if (response.ok) return response;
+  if (response.status === REPLACED) tellReplaced();
   // A proxy's own errors are not JSON.
   const { error } = (await response.json().catch(() => ({}))) as { error?: string };
   throw new Error(error ?? `The server could not answer (${response.status}). Try again.`);

@@ -14,7 +14,8 @@ import { Notice } from './panel/notice.js';
 import { Panel } from './panel/panel.js';
 import { Search } from './panel/search.js';
 import { RegionTravel } from './panel/travel.js';
-import { fetchColumn, fetchFeature, fetchRun, fetchRuns, isPublished } from './results.js';
+import { fetchColumn, fetchFeature, fetchRun, isPublished, useRuns } from './results.js';
+import { useSelection } from './selection.js';
 import { hasToken } from './session.js';
 import { useRunning } from './studio/running.js';
 import { afterClick, NO_SKETCH, shapesOf, useSketch } from './studio/sketch.js';
@@ -39,22 +40,19 @@ function frameOf({ layers, comparison }: RunInfo): Frame {
 }
 
 export function App(): JSX.Element {
-  const [given, choose] = useChoices();
+  const [given, chooseByName] = useChoices();
   const [[zoom, setZoom], [mapError, setMapError], [focus, setFocus]] = [
     useState(11),
     useState(''),
     useState<Geometry>(),
   ];
-  const [[runsMade, setRunsMade], [sketch, setSketch], map] = [
-    useState(0),
+  const [[list, listAgain], [sketch, setSketch], map] = [
+    useRuns(),
     useSketch(),
     useRef<MapLibre | undefined>(undefined),
   ];
-  const list = useLoaded(`runs ${runsMade}`, fetchRuns);
   const runs = list.value ?? [];
   const { run: entry, against, view } = pairing(runs, given);
-  const choices = { ...given, view: view.name };
-  const { connectors, selected, tool } = choices;
   const name = against ? `${against.name}..${entry!.name}` : entry?.name;
   const info = useLoaded(`${name} ${entry?.finished} ${against?.finished}`, async () =>
     name ? fetchRun(name) : undefined,
@@ -68,6 +66,15 @@ export function App(): JSX.Element {
   )
     ? drawn
     : undefined;
+  const showError = ({ message }: Error): void => setMapError(message);
+  const { selected, choose, ...selection } = useSelection(
+    run,
+    given.selected,
+    chooseByName,
+    showError,
+  );
+  const choices = { ...given, view: view.name, selected };
+  const { connectors, tool } = choices;
   const source = useMemo(
     () =>
       drawn && {
@@ -79,7 +86,7 @@ export function App(): JSX.Element {
   );
   const paintedFrom = { ...choices, selected: view.followsSelection?.(choices) ? selected : '' };
   const painted = useLoaded(
-    JSON.stringify([run?.name, run?.finished, run?.comparison?.vmt, paintedFrom]),
+    JSON.stringify([run?.version, paintedFrom]),
     async () =>
       run && {
         run,
@@ -91,7 +98,7 @@ export function App(): JSX.Element {
   const running = useRunning(hasToken() && !isPublished, (scenario) => {
     const isSketch = given.view === 'tools' && given.tool === 'sketch';
     if (isSketch) setSketch(NO_SKETCH);
-    setRunsMade(runsMade + 1);
+    listAgain();
     if (given.view === 'tools')
       choose({
         run: scenario,
@@ -119,7 +126,6 @@ export function App(): JSX.Element {
     return () => removeEventListener('keydown', closeOnEscape);
   }, [drawn]);
 
-  const showError = ({ message }: Error): void => setMapError(message);
   const goTo = (feature: string): void => {
     const [layer, id] = feature.split('/');
     choose({ selected: feature });
@@ -138,7 +144,10 @@ export function App(): JSX.Element {
   };
   const savePicture = (): void => {
     const scenario = against ? `${entry!.name} against ${against.name}` : `Scenario ${entry!.name}`;
-    pictureOf(map.current!, [run!.summary.name, scenario], theme!, run!.units).then(
+    const stale = [...new Set([entry, against])].flatMap((own) =>
+      own?.stale.length ? `Stale: ${own.name} is older than its inputs` : [],
+    );
+    pictureOf(map.current!, [run!.summary.name, scenario, ...stale], theme!, run!.units).then(
       (picture) => saveAs(picture, `${entry!.name}-${view.name}.png`),
       showError,
     );
@@ -166,12 +175,14 @@ export function App(): JSX.Element {
     noRuns ||
     (!theme || info.loading || (painted.loading && view.name === 'tools')
       ? working
-      : theme.empty || unplaced);
+      : (selection.isLost && `What was selected is not in ${run!.name}.`) ||
+        theme.empty ||
+        unplaced);
   const isInspected =
     selected && view.name !== 'tools' && (view.name !== 'land' || selected.startsWith('zones/'));
   return (
     <main
-      aria-busy={list.loading || info.loading || painted.loading}
+      aria-busy={list.loading || info.loading || painted.loading || selection.loading}
       class={isSketching && sketch.drawing ? 'drawing' : ''}
     >
       {entry && (

@@ -1,4 +1,4 @@
-import type { Cell } from './api.js';
+import type { Cell, Picked } from './api.js';
 
 /** Separators, and fewer decimals the larger the number. A dash is no data, never zero. */
 export function formatted(value: Cell | undefined, decimals?: number): string {
@@ -22,4 +22,18 @@ export function titled(name: string): string {
 
 export function signed(value: number, write = (size: number) => formatted(size, 0)): string {
   return `${value >= 0.5 ? '+' : value <= -0.5 ? '−' : ''}${write(Math.round(Math.abs(value)))}`;
+}
+
+export function heading({ geometry }: Picked): string {
+  if (geometry?.type !== 'LineString') return '';
+  const [[x0, y0], [x1, y1]] = [geometry.coordinates[0], geometry.coordinates.at(-1)!];
+  const east = (x1 - x0) * Math.cos((y0 * Math.PI) / 180);
+  if (Math.abs(east) > Math.abs(y1 - y0)) return east > 0 ? 'Eastbound' : 'Westbound';
+  return y1 > y0 ? 'Northbound' : 'Southbound';
+}
+
+/** As in "Mill Street, eastbound". */
+export function linkName(link: Picked): string {
+  const { name, link_id } = link.properties;
+  return [name ?? `Link ${link_id}`, heading(link).toLowerCase()].filter(Boolean).join(', ');
 }

@@ -1,5 +1,16 @@
 /** A run's results, from the server or from a published map's files. */
-import { type Cell, fetchJson, type Picked, type RunEntry, type RunInfo, runPath } from './api.js';
+import { useEffect, useState } from 'preact/hooks';
+import {
+  type Cell,
+  fetchJson,
+  type Loaded,
+  type Picked,
+  type RunEntry,
+  type RunInfo,
+  runPath,
+  useLoaded,
+} from './api.js';
+import { noteVersion } from './versions.js';
 
 export const isPublished =
   document.querySelector('meta[name="desireline"][content="published"]') !== null;
@@ -9,8 +20,41 @@ const FEATURES_A_FILE = 100;
 
 const asFile = (path: string): string => (isPublished ? `${path}.json` : path);
 
-export const fetchRuns = (): Promise<RunEntry[]> => fetchJson(asFile('api/runs'));
-export const fetchRun = (name: string): Promise<RunInfo> => fetchJson(asFile(runPath(name)));
+const fetchRuns = (): Promise<RunEntry[]> => fetchJson(asFile('api/runs'));
+
+const LOOK_EVERY_MS = 20_000;
+
+/** The runs, kept up to date as they are made or go stale; and what fetches them again at once. */
+export function useRuns(): [Loaded<RunEntry[]>, () => void] {
+  const [round, setRound] = useState(0);
+  const [list, again] = [
+    useLoaded(`${round}`, fetchRuns),
+    (): void => setRound((last) => last + 1),
+  ];
+  useEffect(() => {
+    // A failure here is no reason to take the map away.
+    const look = (): void =>
+      void (
+        document.hidden ||
+        fetchRuns().then(
+          (now) => JSON.stringify(now) !== JSON.stringify(list.value) && again(),
+          () => undefined,
+        )
+      );
+    const timer = setInterval(look, LOOK_EVERY_MS);
+    const controller = new AbortController();
+    for (const event of ['focus', 'replaced'])
+      addEventListener(event, look, { signal: controller.signal });
+    return () => (clearInterval(timer), controller.abort());
+  }, [list.value]);
+  return [list, again];
+}
+
+export async function fetchRun(name: string): Promise<RunInfo> {
+  const run = await fetchJson<RunInfo>(asFile(runPath(name)));
+  if (!isPublished) noteVersion(name, run.version);
+  return run;
+}
 
 const columns = new WeakMap<RunInfo, Map<string, Promise<Cell[]>>>();
 

@@ -1,4 +1,5 @@
 /** A finished run, or the difference between two, as the server holds it. */
+import { createHash } from 'node:crypto';
 import { lstatSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { LRUCache } from 'lru-cache';
@@ -34,6 +35,7 @@ export type TileSet = Tiles & { layer: Layer };
 /** Its layers are read as they are first asked for. */
 export class OpenRun {
   private readonly layers = new Map<string, Promise<Layer>>();
+  private hashed?: string;
   private readonly plain = new Map<string, TileSet>();
   private readonly valued = new LRUCache<string, TileSet>({ max: VALUE_SETS_IN_MEMORY });
 
@@ -45,6 +47,15 @@ export class OpenRun {
 
   get name(): string {
     return this.run.name;
+  }
+
+  /** Changes whenever its results do. A page sends it back, so that it is never given two versions' numbers. */
+  get version(): string {
+    return (this.hashed ??= createHash('sha1').update(this.makings()).digest('hex').slice(0, 16));
+  }
+
+  protected makings(): string {
+    return `${this.name} ${this.run.manifest.finished}`;
   }
 
   get layerNames(): string[] {
@@ -127,6 +138,7 @@ export class OpenRun {
       name: this.name,
       kind: manifest.kind,
       finished: manifest.finished,
+      version: this.version,
       units: manifest.model.units,
       drive_on: manifest.model.map.drive_on,
       basemap: basemap?.href ?? null,
@@ -213,6 +225,10 @@ export class ComparedRuns extends OpenRun {
 
   override get layerNames(): string[] {
     return ['links', 'zones', ...super.layerNames.filter((name) => BACKDROP.includes(name))];
+  }
+
+  protected override makings(): string {
+    return `${this.first.version} ${super.makings()}`;
   }
 
   protected override async read(name: string): Promise<Layer> {

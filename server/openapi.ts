@@ -24,7 +24,7 @@ const ROUTES: Record<string, Route[]> = {
     ],
     [
       `GET ${RUN}`,
-      "A run's summary and its layers' columns and bounds; for A..B, the comparison too",
+      "A run's summary and its layers' columns and bounds; for A..B, the comparison too. A request that sends its version as X-Run-Version gets 412 once it is made again",
     ],
     [`GET ${RUN}/report.html`, 'Its report'],
     [`GET ${RUN}/report.xlsx`, "The report's tables"],

@@ -134,7 +134,8 @@ export async function publish(
       message: 'There is no run to publish.',
       remedy: 'Make one with `desireline run`.',
     });
-  for (const { run } of runs) await warnIfStale(project, run, warn);
+  const stale = new Set<string>();
+  for (const { run } of runs) if (await warnIfStale(project, run, warn)) stale.add(run.name);
   const parentOf = ({ name, run }: OpenRun): OpenRun | undefined =>
     run.manifest.kind === 'travel'
       ? runs.find(
@@ -174,7 +175,8 @@ export async function publish(
         finished: open.run.manifest.finished,
         layers: open.layerNames,
         parent: parentOf(open)?.name ?? null,
-        stale: [],
+        // The agency's files are not named in public.
+        stale: stale.has(open.name) ? ['its inputs'] : [],
       })),
     );
     const all = [...runs, ...comparisons];

@@ -38,7 +38,7 @@ function rowsOf(
   const { title, swatches, bands, circles } = legend;
   return [
     { text: titles[0], font: `600 16px ${FONT}` },
-    { text: titles[1], font: `13px ${FONT}` },
+    ...titles.slice(1).map((text) => ({ text, font: `13px ${FONT}` })),
     ...heading(title),
     ...swatches.map(({ colour, label }) => entry(label, bar(colour, layer === 'zones' ? 14 : 6))),
     ...(bands

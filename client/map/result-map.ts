@@ -11,6 +11,7 @@ import workerUrl from 'maplibre-gl/dist/maplibre-gl-worker.mjs?url';
 import type { LayerInfo } from '../api.js';
 import { formatted, signed } from '../format.js';
 import { headersFor } from '../session.js';
+import { REPLACED, tellReplaced, versionHeader } from '../versions.js';
 import type { Theme } from '../views/theme.js';
 import { type MapSource, mapStyle, ROAD_LAYERS, WITHOUT_CONNECTORS } from './layers.js';
 import { featureAt, valueLabels } from './placement.js';
@@ -62,7 +63,7 @@ export class ResultMap {
       hash: inAddress && 'map',
       bounds: shared ? undefined : (bounds ?? undefined),
       fitBoundsOptions: { padding, maxZoom: 15 },
-      transformRequest: (url) => ({ url, headers: headersFor(url) }),
+      transformRequest: (url) => ({ url, headers: { ...headersFor(url), ...versionHeader(url) } }),
       dragRotate: false,
       maxPitch: 0,
       maxZoom: 18,
@@ -219,6 +220,7 @@ export class ResultMap {
     }
     let fellBack = !run.basemap;
     map.on('error', ({ error }) => {
+      if ((error as { status?: number }).status === REPLACED) return tellReplaced();
       if (this.applied || fellBack)
         return events.onError(`Part of the map did not load: ${error.message}`);
       fellBack = true;

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import type { Choices } from '../address.js';
 import { type Cell, type Explanation, type Picked, type RunInfo, useLoaded } from '../api.js';
-import { formatted, signed, titled } from '../format.js';
+import { formatted, heading, signed, titled } from '../format.js';
 import { fetchFeature } from '../results.js';
 import { zoneColumnTitle } from '../views/zones.js';
 import { Bars } from './charts.js';
@@ -17,14 +17,6 @@ interface DetailProps {
   feature: Picked;
 }
 
-function heading({ geometry }: Picked): string {
-  if (geometry?.type !== 'LineString') return '';
-  const [[x0, y0], [x1, y1]] = [geometry.coordinates[0], geometry.coordinates.at(-1)!];
-  const east = (x1 - x0) * Math.cos((y0 * Math.PI) / 180);
-  if (Math.abs(east) > Math.abs(y1 - y0)) return east > 0 ? 'Eastbound' : 'Westbound';
-  return y1 > y0 ? 'Northbound' : 'Southbound';
-}
-
 function LinkDetails({ run, feature }: DetailProps): JSX.Element {
   const link = feature.properties;
   const speed = (value: Cell): string =>
@@ -33,6 +25,10 @@ function LinkDetails({ run, feature }: DetailProps): JSX.Element {
     key.startsWith('select_')
       ? [{ label: titled(key.slice('select_'.length)), value: Number(value) }]
       : [],
+  );
+  const tolls = run.summary.periods.map(({ period }) => Number(link[`toll_${period}`] ?? 0));
+  const toll = [...new Set([Math.min(...tolls), Math.max(...tolls)])].map((own) =>
+    formatted(own, 2),
   );
   const miss = Math.round((100 * Number(link.volume)) / Number(link.count) - 100);
   const counted = {
@@ -55,6 +51,9 @@ function LinkDetails({ run, feature }: DetailProps): JSX.Element {
             : { 'Worst V/C': formatted(link.vc, 2), 'Mean speed': speed(link.speed) }),
         }}
       />
+      {link.count ? (
+        <p class="hint">A count of both directions is shown as half each way.</p>
+      ) : null}
       <Bars
         title="Vehicles by period, with V/C"
         bars={run.summary.periods.map(({ period, label }) => ({
@@ -77,6 +76,7 @@ function LinkDetails({ run, feature }: DetailProps): JSX.Element {
           ['Capacity an hour', link.capacity === null ? 'No limit' : formatted(link.capacity, 0)],
           ['Free speed', speed(link.free_speed)],
           ['Length', `${formatted(link.length)} ${run.units}`],
+          ...(tolls.some(Boolean) ? [['Toll', toll.join(' to ')] as [string, string]] : []),
           ...(link.grade
             ? [
                 [
@@ -148,7 +148,7 @@ export function Inspector({
   const explains = choices.view === 'land' && layer === 'zones';
   const source = (layer === 'zones' && ZONE_LAYERS[choices.view]) || layer;
   const { value, error, loading } = useLoaded(
-    `${run.name}/${choices.selected}/${explains}/${source}`,
+    `${run.version}/${choices.selected}/${explains}/${source}`,
     async () => {
       if (explains) {
         const story = await fetchFeature<Explanation>(run, 'forecast', id, 'explanation');

@@ -141,14 +141,17 @@ export function Panel(props: PanelProps): JSX.Element {
           label="Scenario"
           options={optionsOf(runs)}
           value={entry.name}
-          onChange={(name) => choose({ run: name, against: '', selected: '' })}
+          onChange={(name) =>
+            // A tool would set to work on what is selected, which may take minutes.
+            choose({ run: name, against: '', ...(choices.view === 'tools' && { selected: '' }) })
+          }
         />
         {against && (
           <Select
             label="Against"
             options={optionsOf([...new Set([...comparable(entry, runs), against])])}
             value={against.name}
-            onChange={(name) => choose({ against: name, selected: '' })}
+            onChange={(name) => choose({ against: name })}
           />
         )}
         {[...new Set([entry, against])].map(

@@ -69,7 +69,7 @@ export function Search({
     value: found,
     error,
     loading,
-  } = useLoaded(`${run.name} ${query}`, async () => (query ? find(run, query) : undefined), 120);
+  } = useLoaded(`${run.version} ${query}`, async () => (query ? find(run, query) : undefined), 120);
   const take = (own?: Found): void => {
     if (!own) return;
     setText('');

@@ -102,7 +102,7 @@ function LoadProfiles({
   suffix: string;
   colour: string;
 }): JSX.Element {
-  const { value, error } = useLoaded(`${run.name}${suffix}`, () =>
+  const { value, error } = useLoaded(`${run.version}${suffix}`, () =>
     Promise.all(
       [...LEG_COLUMNS, `riders${suffix}`].map((name) => fetchColumn(run, 'transit_segments', name)),
     ),

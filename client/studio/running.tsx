@@ -1,6 +1,6 @@
 /** Runs a scenario on the server, with its progress and a way to cancel. */
 import type { JSX } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import { fetchJson } from '../api.js';
 import { Select } from '../panel/controls.js';
 
@@ -33,7 +33,10 @@ export function useRunning(isStaff: boolean, onDone: (scenario: string) => void)
     useState<string>(),
   ];
   const [isStarting, setStarting] = useState(false);
-  const path = (scenario: string): string => `api/scenarios/${encodeURIComponent(scenario)}/run`;
+  // Until the run has started, the server has nothing to cancel.
+  const isCancelled = useRef(false);
+  const send = (method: string, scenario: string): Promise<RunState> =>
+    fetchJson(`api/scenarios/${encodeURIComponent(scenario)}/run`, { method });
   const ask = async (isFollowing: boolean): Promise<void> => {
     const answer = await fetchJson<{ scenarios: string[]; run: RunState | null }>('api/scenarios');
     setScenarios(answer.scenarios);
@@ -54,19 +57,27 @@ export function useRunning(isStaff: boolean, onDone: (scenario: string) => void)
     run,
     error,
     start(scenario, first = () => Promise.resolve()) {
+      const starting: RunState = { scenario, state: 'running', step: 'Checking', fraction: 0 };
+      const begin = async (): Promise<RunState> => {
+        await first();
+        setScenarios((known) => [...new Set([...known, scenario])]);
+        if (isCancelled.current) return { ...starting, state: 'cancelled' };
+        const started = await send('POST', scenario);
+        return isCancelled.current ? send('DELETE', scenario) : started;
+      };
+      isCancelled.current = false;
       setError(undefined);
       setStarting(true);
-      setRun({ scenario, state: 'running', step: 'Checking', fraction: 0 });
-      first()
-        .then(() => fetchJson<RunState>(path(scenario), { method: 'POST' }))
+      setRun(starting);
+      begin()
         .then(setRun, fail)
         .finally(() => setStarting(false));
     },
-    cancel: () =>
-      void (
-        isStarting ||
-        fetchJson<RunState>(path(run!.scenario), { method: 'DELETE' }).then(setRun, fail)
-      ),
+    cancel() {
+      isCancelled.current = true;
+      if (isStarting) setRun({ ...run!, step: 'Cancelling' });
+      else send('DELETE', run!.scenario).then(setRun, fail);
+    },
     dismiss: () => (setRun(undefined), setError(undefined)),
   };
 }

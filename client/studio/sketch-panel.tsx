@@ -2,11 +2,18 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { fetchJson, type Picked, useLoaded } from '../api.js';
-import { titled } from '../format.js';
+import { linkName, titled } from '../format.js';
 import { Select, type ViewProps } from '../panel/controls.js';
-import { fetchFeature } from '../results.js';
 import type { Running } from './running.js';
-import { bodyOf, directionsOf, lineOf, type LinkEdit, type Sketch } from './sketch.js';
+import {
+  bodyOf,
+  describeEdit,
+  directionsOf,
+  editOf,
+  type LinkEdit,
+  type Sketch,
+  withEdit,
+} from './sketch.js';
 
 export interface SketchProps extends ViewProps {
   sketch: Sketch;
@@ -40,48 +47,32 @@ function Field({
   );
 }
 
+/** `links` is the clicked one, and then any reverse. */
 function LinkForm({
-  run,
   choose,
   sketch,
   setSketch,
-  link,
-}: SketchProps & { link: Picked }): JSX.Element {
-  const { name, link_id, lanes: before } = link.properties;
+  links,
+}: SketchProps & { links: Picked[] }): JSX.Element {
+  const earlier = editOf(sketch.edits, links[0])?.set;
+  const [lanesBefore, tollBefore] = [earlier?.lanes ?? links[0].properties.lanes, earlier?.toll];
   const [[lanes, setLanes], [toll, setToll], [bothWays, setBothWays]] = [
-    useState(`${before}`),
-    useState(''),
+    useState(`${lanesBefore}`),
+    useState(`${tollBefore ?? ''}`),
     useState(true),
   ];
+  // Only what was typed here is set, so the other direction keeps the rest of its own.
   const set = {
-    lanes: Number(lanes) === before ? undefined : Number(lanes),
-    toll: toll === '' ? undefined : Number(toll),
+    ...(Number(lanes) !== lanesBefore && { lanes: Number(lanes) }),
+    ...(toll !== '' && Number(toll) !== tollBefore && { toll: Number(toll) }),
   };
-  const add = async (change: LinkEdit['set'], what: string): Promise<void> => {
-    const links = await directionsOf(run, Number(link.id), bothWays);
-    const others = sketch.edits.filter(
-      (edit) =>
-        !edit.links.some((own) =>
-          links.some((other) => JSON.stringify(own) === JSON.stringify(other)),
-        ),
-    );
-    setSketch({
-      edits: [
-        ...others,
-        { label: `${name ?? `Link ${link_id}`}: ${what}`, line: lineOf(link), links, set: change },
-      ],
-    });
+  const add = (change: LinkEdit['set']): void => {
+    setSketch({ edits: withEdit(sketch.edits, bothWays ? links : [links[0]], change) });
     choose({ selected: '' });
   };
-  const what = [
-    set.lanes !== undefined && `${set.lanes} lanes`,
-    set.toll !== undefined && `toll ${set.toll}`,
-  ]
-    .filter(Boolean)
-    .join(', ');
   return (
     <fieldset>
-      <legend>{name ?? `Link ${link_id}`}</legend>
+      <legend>{linkName(links[0])}</legend>
       <Field label="Lanes" type="number" min={1} value={lanes} onValue={setLanes} />
       <Field
         label="Toll"
@@ -92,23 +83,27 @@ function LinkForm({
         value={toll}
         onValue={setToll}
       />
-      <label class="check">
-        <input
-          type="checkbox"
-          checked={bothWays}
-          onChange={({ currentTarget }) => setBothWays(currentTarget.checked)}
-        />
-        Both directions
-      </label>
+      {links.length > 1 ? (
+        <label class="check">
+          <input
+            type="checkbox"
+            checked={bothWays}
+            onChange={({ currentTarget }) => setBothWays(currentTarget.checked)}
+          />
+          Both directions
+        </label>
+      ) : (
+        <p class="hint">This link is one-way. On a divided road, click the other side too.</p>
+      )}
       <div class="buttons">
         <button
           class="button"
-          disabled={!what || !(Number(lanes) > 0) || Number(toll) < 0}
-          onClick={() => void add(set, what)}
+          disabled={Object.keys(set).length === 0 || !(Number(lanes) > 0) || Number(toll) < 0}
+          onClick={() => add(set)}
         >
           Change it
         </button>
-        <button class="button" onClick={() => void add(undefined, 'closed')}>
+        <button class="button" onClick={() => add(undefined)}>
           Close it
         </button>
       </div>
@@ -120,15 +115,19 @@ export function SketchChoices(props: SketchProps): JSX.Element {
   const { run, choices, choose, sketch, setSketch, running } = props;
   const { roads, edits, drawing } = sketch;
   const [layer, id] = choices.selected.split('/');
-  const { value: link, loading } = useLoaded(`${run.name} ${choices.selected}`, async () =>
-    layer === 'links' ? fetchFeature<Picked>(run, layer, id) : undefined,
+  const { value: links, loading } = useLoaded(`${run.version} ${choices.selected}`, async () =>
+    layer === 'links' ? directionsOf(run, Number(id)) : undefined,
   );
   const name = sketch.name
     .trim()
     .toLowerCase()
     .replace(/[^a-z0-9]+/g, '-');
-  const save = (): Promise<unknown> =>
-    fetchJson('api/scenarios', { body: bodyOf({ ...sketch, name }, run.name) });
+  const isTaken = name !== sketch.savedAs && running.scenarios.includes(name);
+  const save = async (): Promise<void> => {
+    const body = bodyOf({ ...sketch, name }, run.name, isTaken || name === sketch.savedAs);
+    await fetchJson('api/scenarios', { body });
+    setSketch({ savedAs: name });
+  };
   return (
     <>
       <p class="hint" aria-live="polite">
@@ -144,7 +143,7 @@ export function SketchChoices(props: SketchProps): JSX.Element {
       >
         {drawing ? 'Stop drawing' : 'Draw a road'}
       </button>
-      {link && !loading && !drawing && <LinkForm key={link.id} {...props} link={link} />}
+      {links && !loading && !drawing && <LinkForm key={links[0].id} {...props} links={links} />}
       {roads.map((road, r) => {
         const change = (part: Partial<typeof road>): void =>
           setSketch({ roads: roads.with(r, { ...road, ...part }) });
@@ -175,31 +174,34 @@ export function SketchChoices(props: SketchProps): JSX.Element {
           </fieldset>
         );
       })}
-      {edits.map(({ label }, e) => (
+      {edits.map((edit, e) => (
         <p key={e} class="edit">
-          {label}{' '}
+          {describeEdit(edit)}{' '}
           <button class="link" onClick={() => setSketch({ edits: edits.toSpliced(e, 1) })}>
             Remove
           </button>
         </p>
       ))}
       {roads.length + edits.length > 0 && (
-        <>
+        <div class="saving">
           <Field
             label="Save as"
             placeholder="new-scenario"
             value={sketch.name}
             onValue={(text) => setSketch({ name: text })}
           />
+          {isTaken && (
+            <p class="caution">There is a scenario {name} already. Its edits would be lost.</p>
+          )}
           <button
             class="button primary"
             disabled={!name || running.run?.state === 'running'}
             onClick={() => running.start(name, save)}
           >
-            Save and run
+            {isTaken ? 'Replace and run' : 'Save and run'}
           </button>
           <p class="hint">It starts from {run.name}. Lanes are in each direction.</p>
-        </>
+        </div>
       )}
     </>
   );

@@ -2,6 +2,7 @@
 import type { Feature, LineString, Position } from 'geojson';
 import { useState } from 'preact/hooks';
 import type { Picked, RunInfo } from '../api.js';
+import { linkName } from '../format.js';
 import { fetchColumn, fetchFeature } from '../results.js';
 import { recalled, remember } from '../session.js';
 
@@ -12,12 +13,12 @@ export interface NewRoad {
   lanes: number;
 }
 
+/** Of one direction. */
 export interface LinkEdit {
   label: string;
   line: Position[];
-  /** One for each direction. */
-  links: { link: string; from: string; to: string }[];
-  /** Without it, they are closed. */
+  ids: { link: string; from: string; to: string };
+  /** Without it, the link is closed. */
   set?: { lanes?: number; toll?: number };
 }
 
@@ -27,9 +28,11 @@ export interface Sketch {
   edits: LinkEdit[];
   /** The road that is being drawn. */
   drawing?: Position[];
+  /** The name that it was last saved under, which it may replace without asking. */
+  savedAs?: string;
 }
 
-export const NO_SKETCH: Sketch = { name: '', roads: [], edits: [] };
+export const NO_SKETCH: Sketch = { name: '', roads: [], edits: [], savedAs: undefined };
 
 /** It outlives a reload. */
 export function useSketch(): [Sketch, (change: Partial<Sketch>) => void] {
@@ -43,7 +46,7 @@ export function useSketch(): [Sketch, (change: Partial<Sketch>) => void] {
   return [sketch, change];
 }
 
-export const lineOf = ({ geometry }: Picked): Position[] =>
+const lineOf = ({ geometry }: Picked): Position[] =>
   (geometry as LineString | null)?.coordinates ?? [];
 
 /** A click on a road takes its nearer end, and so starts or finishes the new one. A click elsewhere is a bend. */
@@ -75,12 +78,8 @@ export async function afterClick(
   };
 }
 
-/** A link, and with `bothWays` its reverse, which may have another id. */
-export async function directionsOf(
-  run: RunInfo,
-  row: number,
-  bothWays: boolean,
-): Promise<LinkEdit['links']> {
+/** A link, and then its reverse, if it has one. That may have another id. */
+export async function directionsOf(run: RunInfo, row: number): Promise<Picked[]> {
   const [ids, from, to] = await Promise.all(
     ['link_id', 'from', 'to'].map((name) => fetchColumn(run, 'links', name)),
   );
@@ -88,11 +87,40 @@ export async function directionsOf(
     (other) => from[other] === to[row] && to[other] === from[row],
   );
   const back = reverses.find((other) => ids[other] === ids[row]) ?? reverses.at(0);
-  return [row, ...(bothWays && back !== undefined ? [back] : [])].map((own) => ({
-    link: `${ids[own]}`,
-    from: `${from[own]}`,
-    to: `${to[own]}`,
-  }));
+  return Promise.all([row, back ?? []].flat().map((own) => fetchFeature(run, 'links', own)));
+}
+
+const idsOf = ({ properties: { link_id, from, to } }: Picked): LinkEdit['ids'] => ({
+  link: `${link_id}`,
+  from: `${from}`,
+  to: `${to}`,
+});
+
+export function editOf(edits: LinkEdit[], link: Picked): LinkEdit | undefined {
+  return edits.find(({ ids }) => JSON.stringify(ids) === JSON.stringify(idsOf(link)));
+}
+
+/** A change joins any earlier one of the same link. Without `set`, the links are closed. */
+export function withEdit(edits: LinkEdit[], links: Picked[], set: LinkEdit['set']): LinkEdit[] {
+  const earlier = links.map((link) => editOf(edits, link));
+  return [
+    ...edits.filter((edit) => !earlier.includes(edit)),
+    ...links.map((link, l) => ({
+      label: linkName(link),
+      line: lineOf(link),
+      ids: idsOf(link),
+      set: set && { ...earlier[l]?.set, ...set },
+    })),
+  ];
+}
+
+export function describeEdit({ label, set }: LinkEdit): string {
+  const parts = [
+    !set && 'closed',
+    set?.lanes !== undefined && `${set.lanes} ${set.lanes === 1 ? 'lane' : 'lanes'}`,
+    set?.toll !== undefined && `toll ${set.toll}`,
+  ];
+  return `${label}: ${parts.filter(Boolean).join(', ')}`;
 }
 
 export function shapesOf({ roads, edits, drawing = [] }: Sketch): Feature[] {
@@ -111,14 +139,13 @@ export function shapesOf({ roads, edits, drawing = [] }: Sketch): Feature[] {
 }
 
 /** What the server saves. */
-export function bodyOf({ name, roads, edits }: Sketch, parent: string): object {
+export function bodyOf({ name, roads, edits }: Sketch, parent: string, replace: boolean): object {
   return {
     name,
     parent,
     add_links: roads.map((road) => ({ ...road, name: road.name || undefined })),
-    change_links: edits.flatMap(({ links, set }) =>
-      set ? links.map((own) => ({ ...own, set })) : [],
-    ),
-    remove_links: edits.flatMap(({ links, set }) => (set ? [] : links)),
+    change_links: edits.flatMap(({ ids, set }) => (set ? { ...ids, set } : [])),
+    remove_links: edits.flatMap(({ ids, set }) => (set ? [] : ids)),
+    replace,
   };
 }

@@ -2,7 +2,8 @@
 import type { Feature } from 'geojson';
 import type { Choices } from '../address.js';
 import { fetchJson, type RunInfo, runPath } from '../api.js';
-import { formatted } from '../format.js';
+import { formatted, linkName } from '../format.js';
+import { fetchFeature } from '../results.js';
 import { minuteClasses } from './shading.js';
 import { classed, type Theme, type View, WIDEST_BAND } from './theme.js';
 import { trafficView } from './traffic.js';
@@ -60,7 +61,12 @@ async function usersTheme(run: RunInfo, choices: Choices): Promise<Theme> {
     labels: volumes.map((volume) => (isShown(volume) ? formatted(volume, 0) : '')),
     legend: {
       title: '',
-      swatches: [{ colour: TRACED, label: 'Traffic that uses the chosen link' }],
+      swatches: [
+        {
+          colour: TRACED,
+          label: `Traffic that uses ${linkName(await fetchFeature(run, layer, id))}`,
+        },
+      ],
       bands: {
         title: `Vehicles, ${period?.label.toLowerCase() ?? 'all day'}`,
         pixelsPerUnit: WIDEST_BAND / total,

@@ -50,7 +50,7 @@ export interface Later {
   /** By zone: its place in the base table, or −1; and its households. */
   baseZones: number[];
   households: Float64Array;
-  /** To match each zone's average size: its people, and by size category, the mean size in it. */
+  /** To match each zone's average size: its people, or NaN to leave it, and by size category, the mean size in it. */
   sizes?: { population: Float64Array; means: number[] };
 }
 
@@ -81,7 +81,7 @@ export function inLaterYear(
     const old = baseZones[zone];
     let shares =
       totals[old] > 0 ? base.cells.map((cell) => cell.households[old] / totals[old]) : regional;
-    if (sizes) {
+    if (sizes && !Number.isNaN(sizes.population[zone])) {
       const bySize = (some: number[]): number[] =>
         sizes.means.map((_, s) => sum(some.filter((_share, cell) => sizeOf[cell] === s)));
       const [own, everywhere, wanted] = [

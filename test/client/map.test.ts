@@ -82,7 +82,10 @@ test('the demo draws its links, changes period, and inspects the direction that 
     );
   }
 
-  expect(page.url()).toMatch(/map=15\/.*period=am&selected=links\/\d+/);
+  const { link_id, from, to } = run.links[eastFirst[1]];
+  expect(page.url()).toMatch(
+    new RegExp(`map=15/.*period=am&selected=links/${link_id}/${from}/${to}$`),
+  );
   await page.reload();
   await eventually(() => page.getByLabel('Inspector').innerText()).toContain('Westbound');
   expect(await page.getByLabel('Period').inputValue()).toBe('am');
@@ -117,7 +120,7 @@ test("counts are coloured by their error, a point and its road select each other
     }),
   );
   await results(folder);
-  const page = await open(folder, 'view=counts&selected=links/6');
+  const page = await open(folder, 'view=counts&selected=links/4/101/102');
   const banded = async () =>
     Object.fromEntries(
       (await drawn(page, 'bands'))
@@ -234,7 +237,7 @@ test('the land-use view follows its slider, and explains the zone that is clicke
 
 test("the homes view shades each category's share, and inspects a zone's households", async () => {
   const homes = rowsOf(await readRunLayer(demo, 'households'));
-  const page = await open(demo, 'view=households&selected=zones/7');
+  const page = await open(demo, `view=households&selected=zones/${homes[7].zone}`);
   await page.getByLabel('By', { exact: true }).selectOption('vehicles');
   await page.getByLabel('Category').selectOption('2');
   await eventually(() => page.locator('.legend h2').innerText()).toBe(

@@ -39,6 +39,7 @@ const stateOf = (id) =>
     (row) => window.map.getFeatureState({ source: 'links', sourceLayer: 'links', id: row }),
     id,
   );
+const nameOf = ({ link_id, from, to }) => `links/${link_id}/${from}/${to}`;
 const oldBridges = () =>
   [...base.links.keys()].filter((row) =>
     /^(Market Street|Northgate Avenue) Bridge/.test(base.links[row].name),
@@ -126,12 +127,12 @@ test('the published map works under a sub-path, on a file server that knows no r
   await once(files.listen(0, '127.0.0.1'), 'listening');
   try {
     await page.goto(
-      `http://127.0.0.1:${files.address().port}/plans/2050/#selected=links/${oldBridges()[0]}`,
+      `http://127.0.0.1:${files.address().port}/plans/2050/#selected=${nameOf(base.links[oldBridges()[0]])}`,
     );
     await eventually(
       async () => (await drawn(page, 'bands')).filter(({ width }) => width > 0).length,
     ).toBeGreaterThan(500);
-    expect(await page.getByLabel('Inspector').innerText()).toContain(
+    await eventually(() => page.getByLabel('Inspector').innerText()).toContain(
       base.links[oldBridges()[0]].name,
     );
     await page.getByRole('radio', { name: 'Travel' }).check();
@@ -140,6 +141,9 @@ test('the published map works under a sub-path, on a file server that knows no r
     await eventually(async () =>
       (await drawn(page, 'bands')).some(({ colour }) => colour === '#7b2d8e'),
     ).toBe(true);
+    expect(await page.locator('.caution').innerText()).toMatch(
+      /my-bridge is older than its inputs/,
+    );
     expect([await page.getByRole('radio', { name: 'Tools' }).count(), complaints]).toEqual([0, []]);
   } finally {
     files.close().closeAllConnections();

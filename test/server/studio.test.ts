@@ -125,6 +125,8 @@ describe('a sketch', () => {
 
   test.each([
     [{ name: '../model' }, /name/],
+    [{ replace: false }, /a scenario toll already/],
+    [{ parent: 'toll' }, /cannot start from.*Give it a new name/],
     [{ name: 'banned' }, /a scenario banned already/],
     [{ parent: '../x' }, /cannot start from/],
     [{ add_links: [{ file: 'links.csv' }] }, /file|line/],
@@ -133,7 +135,9 @@ describe('a sketch', () => {
   ])('is refused as %j, and changes no file', async (change, message) => {
     const file = join(folder, 'scenarios/toll.yaml');
     const before = readFileSync(file, 'utf8');
-    expect(await staff('POST', '/api/scenarios', { ...SKETCH, ...change })).toMatchObject({
+    expect(
+      await staff('POST', '/api/scenarios', { ...SKETCH, replace: true, ...change }),
+    ).toMatchObject({
       status: 400,
       json: { error: expect.stringMatching(message) },
     });

@@ -62,7 +62,8 @@ export async function changesSince(project: string, run: Run): Promise<string[]>
   ];
 }
 
-export async function warnIfStale(project: string, run: Run, warn?: Warn): Promise<void> {
+/** Returns whether it is. */
+export async function warnIfStale(project: string, run: Run, warn?: Warn): Promise<boolean> {
   const changed = await changesSince(project, run);
   if (changed.length > 0)
     warn?.({
@@ -70,4 +71,5 @@ export async function warnIfStale(project: string, run: Run, warn?: Warn): Promi
       message: `These results are older than ${listed(changed)}.`,
       remedy: 'Make them again to take in the changes.',
     });
+  return changed.length > 0;
 }

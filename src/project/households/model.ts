@@ -69,6 +69,7 @@ async function bySynthesis(
   context: LoadContext,
   { list, data }: Zones,
   bands: (name: string) => number[],
+  repeopled: string[],
 ): Promise<Method> {
   const { model, settings, problems } = context;
   const [path, spec] = [['households', 'synthesis'], model.households!.synthesis!];
@@ -88,14 +89,27 @@ async function bySynthesis(
   if (baseZones.every((zone) => zone < 0))
     throw new InputError({ ...problem, message: "The synthesis has none of the project's zones." });
   if (absent.length > 0) problems.warn(problem);
-  const isLater = isFuture({ model });
+  if (spec.future !== 'match_size' && repeopled.length > 0)
+    problems.warn(
+      settings.problem(
+        path,
+        `The review corrects the people of ${counted(repeopled.length, 'zone')}, but their households keep the synthesis's sizes, and so their trips: ${listed(repeopled)}.`,
+        'Give it `future: match_size`, or correct its controls.',
+      ),
+    );
+  // Zone by zone, so that a change to one cannot move the sizes of all the others.
+  const differs = (zone: number): boolean =>
+    isFuture(context) ||
+    repeopled.includes(ids[zone]) ||
+    !(Math.abs(households[zone] - loaded.zones.households[baseZones[zone]]) < 1);
+  const population =
+    spec.future === 'match_size'
+      ? zoneNumbers(data, 'population')!.map((people, zone) => (differs(zone) ? people : NaN))
+      : undefined;
   return {
     dimensions: loaded.dimensions,
     run(threads) {
       const { fit, later } = loaded.run(spec.seed, threads);
-      const differs = isLater || Math.abs(sum(households) - sum(loaded.zones.households)) >= 1;
-      const population =
-        spec.future === 'match_size' && differs ? zoneNumbers(data, 'population') : undefined;
       return { method: 'synthesis', fit, table: later(ids, { baseZones, households }, population) };
     },
   };
@@ -185,6 +199,8 @@ export async function loadHouseholdModel(
   zones: Zones,
   network: Network<RoadLink>,
   observed: { test: string }[],
+  /** The zones whose people were corrected in review. */
+  repeopled: string[],
 ): Promise<HouseholdModel> {
   const { model, settings, parameters, problems } = context;
   const { synthesis, disaggregation, vehicles } = model.households ?? {};
@@ -199,8 +215,11 @@ export async function loadHouseholdModel(
   const tests = observed.map(({ test }) => test);
   const levels = [...incomeLevels(parameters.values, tests), ...rateBands(rates, 'income')];
   const method = synthesis
-    ? await bySynthesis(context, zones, (name) =>
-        name === 'income' ? levels : rateBands(rates, name),
+    ? await bySynthesis(
+        context,
+        zones,
+        (name) => (name === 'income' ? levels : rateBands(rates, name)),
+        repeopled,
       )
     : await byDisaggregation(context, zones);
   const has = (name: string): boolean => method.dimensions.includes(name);

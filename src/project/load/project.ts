@@ -19,7 +19,7 @@ import type { HouseholdModel } from '../households/model.js';
 import { zoneNumbers } from '../landuse/zone-columns.js';
 import { fittedAmong, loadObserved } from '../observed/load.js';
 import { loadTravel } from '../observed/travel.js';
-import { correctedColumns, readAccepted } from '../review/accepted.js';
+import { correctedColumns, readAccepted, repeopledZones } from '../review/accepted.js';
 import { isFuture, modelSchema, type ModelSettings } from '../settings/model-schema.js';
 import type { Parameters } from '../settings/parameter-schema.js';
 import { readSettings } from '../settings/scenarios.js';
@@ -203,6 +203,7 @@ export async function loadProject(
             zones,
             network,
             travel.vehicles,
+            repeopledZones(given!, zones),
           ),
         )
       : undefined;

@@ -3,11 +3,10 @@ import type { Position } from 'geojson';
 import { textsOf } from '../../../base/columns.js';
 import { distinctNames, findColumn, realColumn, tableOf, textColumn } from '../../../base/table.js';
 import { type Layer, WGS84 } from '../../../geo/layer.js';
-import { turf } from '../../../geo/turf.js';
 import { compareIds, IdIndex } from '../../core/ids.js';
 import { addScaled, marginOf, type Matrix, sum } from '../../core/matrix.js';
 import { MILES_PER } from '../../core/units.js';
-import { clustered } from '../../demand/districts.js';
+import { automaticDistricts } from '../../demand/districts.js';
 import { zoneNumbers } from '../landuse/zone-columns.js';
 import type { Project } from '../load/project.js';
 import type { Zone } from '../load/zones.js';
@@ -17,8 +16,6 @@ import type { Travel } from './tally.js';
 const DISTRICTS = 14;
 
 const REACH_MINUTES = [15, 30];
-
-const COMPASS = ['N', 'NE', 'E', 'SE', 'S', 'SW', 'W', 'NW'];
 
 /** Weighted by their trip ends. */
 function centreOf(list: Zone[], zones: number[], ends: number[]): Position | undefined {
@@ -32,41 +29,27 @@ function centreOf(list: Zone[], zones: number[], ends: number[]): Position | und
     : undefined;
 }
 
-/** By zone: its own `district`, or else one of a few that are named for their busiest zones. */
-function districtsOf({ zones: { list, data } }: Project, ends: number[]): string[] {
+/** By zone: its own `district`, or else one of a few that are made for it. */
+function districtsOf({ zones: { list, data } }: Project): string[] {
   const [own, names] = ['district', 'name'].map(
     (name) => findColumn(data, name) && textsOf(findColumn(data, name)!),
   );
   if (own) return own.map((name) => name ?? 'None');
   if (list.length <= DISTRICTS || !list.every(({ centre }) => centre))
     return list.map(({ id }) => (list.length <= DISTRICTS ? `Zone ${id}` : 'All'));
-  const groups = clustered(
-    list.map(({ centre }) => centre!),
-    ends,
+  const made = automaticDistricts(
+    list.map(({ id, centre }, zone) => ({ id, centre: centre!, name: names?.[zone] })),
     DISTRICTS,
   );
-  const ranked = [...list.keys()].sort((a, b) => ends[b] - ends[a]);
-  const leaders = ranked.filter(
-    (zone) => ranked.find((other) => groups[other] === groups[zone]) === zone,
+  const labels = distinctNames(
+    made.map(({ name }) => name),
+    (stem, suffix) => stem + suffix.replace('_', ' '),
   );
-  const middle = (leader: number): Position =>
-    centreOf(
-      list,
-      [...list.keys()].filter((zone) => groups[zone] === groups[leader]),
-      ends,
-    )!;
-  const tripsIn = (leader: number): number =>
-    sum(ends.filter((_, zone) => groups[zone] === groups[leader]));
-  leaders.sort((a, b) => tripsIn(b) - tripsIn(a));
-  const named = leaders.map((zone) => {
-    if (!names?.[zone]) return `Near zone ${list[zone].id}`;
-    const chief = leaders.find((other) => names[other] === names[zone])!;
-    return chief === zone
-      ? names[zone]
-      : `${names[zone]} ${COMPASS.at(Math.round(turf().bearing(middle(chief), middle(zone)) / 45))}`;
-  });
-  const labels = distinctNames(named, (stem, suffix) => stem + suffix.replace('_', ' '));
-  return groups.map((group) => labels[leaders.findIndex((zone) => groups[zone] === group)]);
+  const districts = new Array<string>(list.length);
+  made.forEach(({ zones }, district) =>
+    zones.forEach((zone) => (districts[zone] = labels[district])),
+  );
+  return districts;
 }
 
 /** A line for each two districts, with the trips that each produces for the other; and a point for those within one. */
@@ -153,7 +136,7 @@ export function travelLayers(
   for (const own of travel.modes.values()) addScaled(trips, own, 1);
   const attracted = marginOf(travel.pairs, list.length, 'columns');
   const ends = [...trips].map((count, zone) => count + attracted[zone]);
-  const districts = districtsOf(project, ends);
+  const districts = districtsOf(project);
   const columns = [
     zones.columns[0],
     textColumn('district', districts),

@@ -50,11 +50,12 @@ export const sketchSchema = z.strictObject({
     )
     .default([]),
   remove_links: z.array(z.strictObject(link)).default([]),
+  replace: z.boolean().default(false).describe('Whether it may replace a sketch of its name'),
 });
 
 /** A sketch that cannot run is refused, and leaves any earlier one of its name as it was. Returns the file's name. */
 export async function saveSketch(project: string, given: unknown): Promise<string> {
-  const { name, parent, ...lists } = parsed(sketchSchema, given);
+  const { name, parent, replace, ...lists } = parsed(sketchSchema, given);
   const edits = Object.entries(lists).filter(([, own]) => own.length > 0);
   if (edits.length === 0)
     throw new InputError({
@@ -64,12 +65,15 @@ export async function saveSketch(project: string, given: unknown): Promise<strin
   if (parent === name || !scenarioNames(project).includes(parent))
     throw new InputError({
       message: `It cannot start from ${quoted(parent)}.`,
-      remedy: 'Choose another scenario, or another name.',
+      remedy:
+        parent === name
+          ? `Give it a new name. It will have all of ${name}'s edits too.`
+          : 'Choose another scenario.',
     });
   const taken = [...scenarioFiles(project)].find(([own]) => own.toLowerCase() === name)?.[1];
   const file = join(project, 'scenarios', taken ?? `${name}.yaml`);
   const before = existsSync(file) ? readFileSync(file, 'utf8') : undefined;
-  if (before !== undefined && !before.startsWith(`# ${HEADING}`))
+  if (before !== undefined && !(replace && before.startsWith(`# ${HEADING}`)))
     throw new InputError({
       message: `There is a scenario ${name} already.`,
       remedy: 'Choose another name.',

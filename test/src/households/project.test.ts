@@ -5,6 +5,7 @@ import { readMatrices, readRunLayer } from '../../../src/index.js';
 import { refusal, rowsOf } from '../../support/files.js';
 import { growingVillage } from '../../support/land-use.js';
 import { checked, results, square, VILLAGE, village } from '../../support/projects.js';
+import { correction, reviewed } from '../../support/review.js';
 import { close, total } from '../../support/steps.js';
 
 /** Every household is the sample's one: three people, two workers, a pupil and 80,000 a year, in a flat. */
@@ -335,6 +336,31 @@ test("a forecast year's households keep the base shares, or match its average si
   ];
   expect([homes, people / homes]).toEqual([expect.closeTo(forecast, 6), expect.closeTo(2, 2)]);
   expect(matched).toEqual(close([forecast, 4000, forecast], 4));
+});
+
+test("a review's correction to a zone's people resizes that zone's households alone, or says that it cannot", async () => {
+  const corrected = async (future) => {
+    const sample = { 'sample.csv': 'ID,N,E,I,K\n1,1,1,30000,0\n2,3,2,80000,1\n' };
+    const folder = growingVillage(
+      (model) => (model.households = { synthesis: { ...ALIKE, future } }),
+      sample,
+    );
+    const { lowby } = await reviewed(folder);
+    await lowby.accept(correction('5', 'population', 450));
+    const { summary } = await results(folder);
+    const homes = rowsOf(await readRunLayer(folder, 'households'));
+    return {
+      sizes: [5, 42, 700]
+        .map((id) => homes.find(({ zone }) => zone === id))
+        .map((zone) => (zone.size_1 + 3 * zone.size_3) / zone.households),
+      warnings: summary.warnings.map(({ message }) => message).join('\n'),
+    };
+  };
+  // The sample's mean size is 2. Zone 5 has 300 households, and zone 700 has 2.5 people in each of its own.
+  const [matched, kept] = [await corrected('match_size'), await corrected('base_shares')];
+  expect([matched.sizes, kept.sizes]).toEqual([close([1.5, 2, 2], 2), close([2, 2, 2], 2)]);
+  expect(kept.warnings).toMatch(/corrects the people of 1 zone, but .*: 5\./);
+  expect(matched.warnings).not.toMatch(/corrects the people/);
 });
 
 test('check finds a sample that lacks what the vehicle model needs', async () => {
