@@ -21,6 +21,10 @@ export interface SketchProps extends ViewProps {
   running: Running;
 }
 
+/** The panel scrolls, and what has just appeared in it is the next thing to fill in. */
+const reveal = (element: HTMLElement | null): void =>
+  void setTimeout(() => element?.scrollIntoView({ block: 'nearest' }));
+
 function Field({
   label,
   ...input
@@ -71,7 +75,7 @@ function LinkForm({
     choose({ selected: '' });
   };
   return (
-    <fieldset>
+    <fieldset ref={reveal}>
       <legend>{linkName(links[0])}</legend>
       <Field label="Lanes" type="number" min={1} value={lanes} onValue={setLanes} />
       <Field
@@ -182,8 +186,8 @@ export function SketchChoices(props: SketchProps): JSX.Element {
           </button>
         </p>
       ))}
-      {roads.length + edits.length > 0 && (
-        <div class="saving">
+      {roads.length + edits.length > 0 && !drawing && (
+        <div class="saving" key={JSON.stringify([roads.length, edits])} ref={reveal}>
           <Field
             label="Save as"
             placeholder="new-scenario"
