@@ -60,7 +60,7 @@ function describeComparison(summary: ComparisonSummary): string[] {
       : []),
     ...(benefits
       ? [
-          `User benefits: ${signed(benefits.total)} a day, in the money of the costs. ${verdict(benefits.total, benefits.noise) && 'That is within noise. '}They leave out ${listed(benefits.left_out, 30) || 'no trips'}.`,
+          `User benefits: ${signed(benefits.total)} a day, in the money of the costs. ${verdict(benefits.total, benefits.noise) && 'That is within noise. '}They rest on the times and costs of ${listed(benefits.periods)}, and leave out ${listed(benefits.left_out, 30) || 'no trips'}.`,
           ...aligned(
             Object.entries(benefits.by_segment).map(([segment, own]) => [
               `  ${segment}`,

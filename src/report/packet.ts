@@ -57,7 +57,8 @@ function withDifference(now: number, draft: number): Content {
 }
 
 function changesSection({ items, effects }: Packet): Content {
-  if (items.length === 0) return markup`<p>None have been proposed.</p>`;
+  if (items.length === 0)
+    return markup`<p>None have been proposed in this round. Any that were accepted earlier are in the forecast already.</p>`;
   const typed = (text: string | null): Content =>
     text ? markup`<div class="typed">${text}</div>` : '';
   return markup`<div class="items">${htmlTable(items, {

@@ -61,6 +61,7 @@ export async function demandCase(folder, scenario = 'base') {
         lotMinutes: matrix(set, 'lot.shared_3', 'time'),
         lotMiles: matrix(set, 'lot.shared_3', 'distance'),
         toLot: column(`${set}_lot_minutes`),
+        lotFee: column(`${set}_lot_fee`),
         toLotMiles: column(`${set}_lot_miles`),
         near: column(`${set}_walk_share`),
         bus: transitBy('transit_walk'),
@@ -114,7 +115,7 @@ export async function demandCase(folder, scenario = 'base') {
       onFoot: 0.5,
       near: 0.5,
       far: 0.5,
-      lot: { to: 0.5, toMiles: 0.5, minutes: 0.5, miles: 0.5 },
+      lot: { to: 0.5, toMiles: 0.5, fee: 0.5, minutes: 0.5, miles: 0.5 },
       bus: ride(),
       park: ride(),
     };
@@ -136,6 +137,7 @@ export async function demandCase(folder, scenario = 'base') {
       way.near = own.near[from];
       way.far = own.near[to];
       way.lot.to = own.toLot[from];
+      way.lot.fee = own.lotFee[from];
       way.lot.toMiles = own.toLotMiles[from];
       way.lot.minutes = own.lotMinutes[cell];
       way.lot.miles = own.lotMiles[cell];

@@ -165,7 +165,7 @@ export function modeShares(k, income, o, d, way, shares) {
       ? k.ivt * (lot.to + lot.minutes) +
         ends +
         5 * k.wait +
-        cost * (0.25 * lot.toMiles + (0.25 * lot.miles + parking) / 5) +
+        cost * (0.25 * lot.toMiles + lot.fee + (0.25 * lot.miles + parking) / 5) +
         pooled
       : -Infinity;
   shares[5] = bus.runs

@@ -4,7 +4,14 @@ import type { Project } from '../load/project.js';
 import type { Prepared } from '../run/scenario.js';
 
 /** Of households, demand and assignment. The forecast and the review are there as the zones that they gave. */
-export function travelInputs({ model, parameters, projects, files, zones }: Project): unknown {
+export function travelInputs({
+  model,
+  parameters,
+  projects,
+  files,
+  zones,
+  resized,
+}: Project): unknown {
   const { observed, outputs, land_use } = model;
   return {
     ...model,
@@ -20,15 +27,15 @@ export function travelInputs({ model, parameters, projects, files, zones }: Proj
     outputs: outputs.junctions,
     parameters: { ...parameters, guidelines: undefined, rmse_guidelines: undefined },
     files: files.hashesSince(0),
-    zones: zones.data.columns,
+    zones: [zones.data.columns, resized],
   };
 }
 
 /** Of every file in a run's folder. Settings count by their values, and by the lines that warnings name. */
 export function runInputs({ project, networks, review }: Prepared, warnings: Problem[]): unknown {
-  const { name, scenario, overrides, files, changes } = project;
+  const { name, scenario, overrides, files, changes, resized } = project;
   return [
-    [name, scenario, overrides, changes, review, warnings],
+    [name, scenario, overrides, changes, resized, review, warnings],
     [...new Set([project, ...networks])].map(({ model, parameters }) => [model, parameters]),
     Object.entries(files.hashes).filter(([file]) => !/\.ya?ml$/.test(file)),
   ];

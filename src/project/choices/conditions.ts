@@ -82,7 +82,16 @@ export function conditionsOf(
       () => transit?.walkShares(levels.periodOf(set)) ?? new Float64Array(zoneCount),
     );
     columns.set(`${set}_lot_minutes`, () => levels.nearestLots(set).minutes);
+    columns.set(`${set}_lot_fee`, () => levels.nearestLots(set).fees);
     columns.set(`${set}_lot_miles`, () => levels.nearestLots(set).miles);
   }
-  return { columns, skim: (set, way, measure) => levels.skim(set, way, measure) };
+  return {
+    columns,
+    skim: (set, way, measure, service) =>
+      (service === 'existing' && way.startsWith('transit_') ? levels.existing() : levels).skim(
+        set,
+        way,
+        measure,
+      ),
+  };
 }

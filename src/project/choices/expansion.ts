@@ -14,7 +14,7 @@ export interface Chooser {
 /** A zone's own number, which tells whether two are the same. */
 export const ZONE_NUMBER = 'zone_number';
 /** The zones' columns that there is one of for each set of skims. */
-export const BY_SKIMS = ['walk_share', 'lot_minutes', 'lot_miles'];
+export const BY_SKIMS = ['walk_share', 'lot_minutes', 'lot_miles', 'lot_fee'];
 /** Any time or cost below this is that of a path. */
 const REACHED = '1e30';
 

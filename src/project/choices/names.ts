@@ -14,10 +14,12 @@ import type { Parameters } from '../settings/parameter-schema.js';
 import type { Path } from '../settings/settings.js';
 import { type Chooser, expanded, ZONE_NUMBER } from './expansion.js';
 
+type Service = Parameters['zone_measures'][string]['transit'];
+
 /** What changes from loop to loop. */
 export interface Conditions {
   /** `way` is a class, `lot.` and a class, `walk`, `transit_walk` or `transit_drive`. */
-  skim(set: string, way: string, measure: string): PairValues[] | number;
+  skim(set: string, way: string, measure: string, transit?: Service): PairValues[] | number;
   /** By name: what makes a column of the zones. */
   columns: Map<string, () => Float64Array>;
   /** Values to take in place of the `modelled` columns' own. */
@@ -115,9 +117,10 @@ export class ChoiceNames implements PairNames {
     });
   }
 
-  ofPairs(name: string): PairValues[] | number {
+  ofPairs(name: string, transit?: Service): PairValues[] | number {
     const [, set, way, measure] = /^(\w+)\.(?:(.+)\.)?([^.]*)$/.exec(name) ?? [];
-    if (this.skims.includes(`${way}.${measure}`)) return this.conditions.skim(set, way, measure);
+    if (this.skims.includes(`${way}.${measure}`))
+      return this.conditions.skim(set, way, measure, transit);
     const written = name.slice(set.length + 1);
     const remedy = findColumn(this.context.zones.data, written)
       ? `Write origin.${written} or destination.${written}.`
@@ -137,7 +140,7 @@ export class ChoiceNames implements PairNames {
       (Object.hasOwn(zone_measures, name)
         ? this.measure(name)
         : this.conditions.columns.get(name)?.());
-    if (values && !/_(walk_share|lot_minutes|lot_miles)$/.test(name))
+    if (values && !/_(walk_share|lot_minutes|lot_miles|lot_fee)$/.test(name))
       this.modelled.set(name, values);
     if (values) return void this.columns.push(realColumn(name, values));
     const known = [
@@ -153,7 +156,12 @@ export class ChoiceNames implements PairNames {
     if (this.measuring.includes(name))
       throw new ExpressionError(`The measure ${quoted(name)} is defined by itself.`);
     this.measuring.push(name);
-    const [{ kind, value }, compiler] = [zone_measures[name], new RowCompiler(this)];
+    const { kind, value, transit } = zone_measures[name];
+    const compiler = new RowCompiler({
+      zones: this.zones,
+      ofZones: (syntax) => this.ofZones(syntax),
+      ofPairs: (skim) => this.ofPairs(skim, transit),
+    });
     const row = compiler.rowOf(
       this.compiled(compiler, value, ['zone_measures', name, 'value'], {
         purpose: '',

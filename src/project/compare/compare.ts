@@ -11,6 +11,7 @@ import { Run, runsFolder } from '../run-folder.js';
 import type { RunOptions } from '../run/job.js';
 import { compareLinks, type Paired } from './links.js';
 import { logsumsOf } from './logsums.js';
+import { isUneven, skimmedPeriods } from './periods.js';
 import { Noise } from './noise.js';
 import { type Benefits, benefitsOf, compareZones, pairZones, REACH } from './zones.js';
 
@@ -50,6 +51,8 @@ export interface ComparisonSummary extends Record<Total, Difference> {
     by_segment: Record<string, { total: number; per_trip: number }>;
     by_purpose: Record<string, number>;
     left_out: string[];
+    /** Those whose times and costs stand for the whole day's. */
+    periods: string[];
   };
   /** Those that both runs have, and that changed by more than their noise, are `up` or `down`. `row` is of the layer. */
   links: Record<'new' | 'removed' | 'up' | 'down', number> & {
@@ -134,6 +137,7 @@ function benefitSummary(
   { total, trips, bySegment, byPurpose }: Benefits,
   { purposes }: RunSummary,
   noise: Noise,
+  periods: string[],
 ): ComparisonSummary['benefits'] {
   return {
     total: sum(total),
@@ -149,6 +153,7 @@ function benefitSummary(
     left_out: purposes
       .filter(({ purpose, produced }) => produced > 0 && !byPurpose.has(purpose))
       .map(({ purpose }) => purpose),
+    periods,
   };
 }
 
@@ -166,7 +171,11 @@ function noBenefits(runs: Run[], zones: Paired): string | undefined {
     ),
   );
   if (first !== second) return 'their coefficients differ';
-  return zones.pairs.some(([a, b]) => a !== b) || ['households', 'jobs'].some(differs)
+  const [these, those] = runs.map(({ manifest }) =>
+    JSON.stringify(manifest.model.special_generators),
+  );
+  if (these !== those) return 'their special generators differ';
+  return zones.pairs.some(([a, b]) => a !== b) || ['households', 'jobs', 'population'].some(differs)
     ? 'their households or jobs differ'
     : undefined;
 }
@@ -250,8 +259,20 @@ export async function compareRuns(
   )
     ? periods
     : [];
+  const roads = await Promise.all(runs.map((run) => readLayer(run.layerFile('links'))));
+  if (
+    benefits &&
+    isUneven(
+      roads,
+      sharedPeriods.map(({ period }) => period),
+    )
+  )
+    warnings.push({
+      message: `Tolls or lanes change in some periods and not in others, but choices and user benefits take the roads of ${listed(skimmedPeriods(runs[1]))} for the whole day's.`,
+      remedy: 'Judge this by its vehicle hours and its volumes by period.',
+    });
   const links = compareLinks(
-    await Promise.all(runs.map((run) => readLayer(run.layerFile('links')))),
+    roads,
     sharedPeriods.map(({ period }) => period),
     noise,
   );
@@ -297,7 +318,7 @@ export async function compareRuns(
         .filter(({ name }) => REACH.test(name) && zones.has(name))
         .map(({ name }) => [name, reach(name)]),
     ),
-    benefits: benefits && benefitSummary(benefits, summaries[1], noise),
+    benefits: benefits && benefitSummary(benefits, summaries[1], noise, skimmedPeriods(runs[1])),
     links: linkSummary(links),
     periods: sharedPeriods,
     warnings,

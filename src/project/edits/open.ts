@@ -47,6 +47,10 @@ export function unopenedProjects(model: ModelSettings, settings: Settings): Prob
     );
 }
 
+export function editsTransit(projects: Edits[]): boolean {
+  return projects.some((own) => own.add_lines ?? own.change_routes ?? own.remove_routes);
+}
+
 /** A project may bring a model its first line. */
 export function hasTransit({
   model,
@@ -55,8 +59,5 @@ export function hasTransit({
   model: ModelSettings;
   projects: Edits[];
 }): boolean {
-  return (
-    Boolean(model.transit) ||
-    projects.some((own) => own.add_lines ?? own.change_routes ?? own.remove_routes)
-  );
+  return Boolean(model.transit) || editsTransit(projects);
 }

@@ -69,7 +69,7 @@ async function bySynthesis(
   context: LoadContext,
   { list, data }: Zones,
   bands: (name: string) => number[],
-  repeopled: string[],
+  resized: string[],
 ): Promise<Method> {
   const { model, settings, problems } = context;
   const [path, spec] = [['households', 'synthesis'], model.households!.synthesis!];
@@ -89,18 +89,10 @@ async function bySynthesis(
   if (baseZones.every((zone) => zone < 0))
     throw new InputError({ ...problem, message: "The synthesis has none of the project's zones." });
   if (absent.length > 0) problems.warn(problem);
-  if (spec.future !== 'match_size' && repeopled.length > 0)
-    problems.warn(
-      settings.problem(
-        path,
-        `The review corrects the people of ${counted(repeopled.length, 'zone')}, but their households keep the synthesis's sizes, and so their trips: ${listed(repeopled)}.`,
-        'Give it `future: match_size`, or correct its controls.',
-      ),
-    );
   // Zone by zone, so that a change to one cannot move the sizes of all the others.
   const differs = (zone: number): boolean =>
     isFuture(context) ||
-    repeopled.includes(ids[zone]) ||
+    resized.includes(ids[zone]) ||
     !(Math.abs(households[zone] - loaded.zones.households[baseZones[zone]]) < 1);
   const population =
     spec.future === 'match_size'
@@ -199,8 +191,8 @@ export async function loadHouseholdModel(
   zones: Zones,
   network: Network<RoadLink>,
   observed: { test: string }[],
-  /** The zones whose people were corrected in review. */
-  repeopled: string[],
+  /** The zones whose people a household a scenario or a review has changed. */
+  resized: string[],
 ): Promise<HouseholdModel> {
   const { model, settings, parameters, problems } = context;
   const { synthesis, disaggregation, vehicles } = model.households ?? {};
@@ -219,7 +211,7 @@ export async function loadHouseholdModel(
         context,
         zones,
         (name) => (name === 'income' ? levels : rateBands(rates, name)),
-        repeopled,
+        resized,
       )
     : await byDisaggregation(context, zones);
   const has = (name: string): boolean => method.dimensions.includes(name);

@@ -19,7 +19,7 @@ import type { HouseholdModel } from '../households/model.js';
 import { zoneNumbers } from '../landuse/zone-columns.js';
 import { fittedAmong, loadObserved } from '../observed/load.js';
 import { loadTravel } from '../observed/travel.js';
-import { correctedColumns, readAccepted, repeopledZones } from '../review/accepted.js';
+import { correctedColumns, readAccepted } from '../review/accepted.js';
 import { isFuture, modelSchema, type ModelSettings } from '../settings/model-schema.js';
 import type { Parameters } from '../settings/parameter-schema.js';
 import { readSettings } from '../settings/scenarios.js';
@@ -38,6 +38,8 @@ import { loadOverridden, type Overridden } from './overrides.js';
 import { loadLookups } from './tables.js';
 import { coarseZones, tiersOf } from './tiers.js';
 import { type Generator, loadGenerator } from './trip-ends.js';
+import { warnOfUnheededParameters, warnOfUnheededZones } from './unheeded.js';
+import { changedZones, originalZones } from './zone-changes.js';
 import { loadZones, type Zones } from './zones.js';
 
 /** A scenario's inputs, read, checked and in the model's own units. */
@@ -59,6 +61,8 @@ export interface Project {
   districts?: Districts;
   files: InputFiles;
   zones: Zones;
+  /** The ids of those whose people a household differ from model.yaml's. */
+  resized: string[];
   externals: Externals;
   /** The ids of the zones and then the stations. */
   places: string[];
@@ -176,6 +180,12 @@ export async function loadProject(
   const zones = corrections?.columns
     ? await problems.attempt(() => loadZones(context, corrections.columns))
     : given;
+  let resized: string[] = [];
+  if (given?.sound && zones?.sound && !replacing && (model.households ?? model.land_use)) {
+    const original = await originalZones(context, given);
+    warnOfUnheededZones(context, original, given, zones);
+    resized = changedZones(original, zones, 'population', 'households');
+  }
   const faultsBefore = problems.errors.length;
   const externals = await problems.attempt(() => loadExternals(context));
   const sound = zones?.sound && externals && problems.errors.length === faultsBefore;
@@ -203,7 +213,7 @@ export async function loadProject(
             zones,
             network,
             travel.vehicles,
-            repeopledZones(given!, zones),
+            resized,
           ),
         )
       : undefined;
@@ -233,6 +243,7 @@ export async function loadProject(
         (await import('../transit/load.js')).loadTransit(context, zones, network, compiled),
       )
     : undefined;
+  warnOfUnheededParameters(context, transit?.supply.service);
   const observed = travel && (await loadObserved(context, travel, network, transit));
   if (!generate || !valuesOfTime || !observed || problems.errors.length > 0) return undefined;
   if (context.overrides?.fitted)
@@ -253,6 +264,7 @@ export async function loadProject(
     districts,
     files,
     zones,
+    resized,
     externals,
     network,
     compiled,

@@ -71,12 +71,6 @@ export function correctedColumns(
   return { columns: changedColumns(data, amounts, figures), leftOut };
 }
 
-/** The ids of the zones whose people were corrected. */
-export function repeopledZones(given: Zones, revised: Zones): string[] {
-  const [before, after] = [given, revised].map(({ data }) => zoneNumbers(data, 'population')!);
-  return given.list.flatMap(({ id }, zone) => (Math.abs(after[zone] - before[zone]) > 0 ? id : []));
-}
-
 /** What a run records of each change. It warns of those that it could not use. */
 export function recordsOf(changes: Change[], leftOut: LeftOut, warn: Warn): ReviewRecord[] {
   return changes.map((change) => {

@@ -45,6 +45,7 @@ export function runBytes({
   const byTransit = transit ? PAIR.walk + (transit.supply.lots.length > 0 ? PAIR.drive : 0) : 0;
   const amongPlaces =
     PAIR.always +
+    (transit?.existing ? PAIR.walk : 0) +
     (choices
       ? PAIR.choices + sets * (PAIR.road + byTransit) + (transit ? (periods * PAIR.table) / 2 : 0)
       : byTransit);

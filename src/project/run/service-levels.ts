@@ -9,12 +9,13 @@ import type { Traffic, TransitModel, TransitSkims } from './transit.js';
 
 type RoadSkims = Record<'time' | 'distance', PairValues> & { toll?: PairValues };
 
-/** By zone: its nearest lot by car, that lot's zone, and the minutes and miles to it. */
+/** By zone: its nearest lot by car, that lot's zone, the minutes and miles to it, and its fee for a day. */
 export interface NearestLots {
   lots: Int32Array;
   zones: Int32Array;
   minutes: Float64Array;
   miles: Float64Array;
+  fees: Float64Array;
 }
 
 /** The minutes to a lot from a zone that has none in reach. It is finite, since formulas take only such numbers. */
@@ -65,6 +66,16 @@ export class ServiceLevels implements Traffic {
     });
   }
 
+  /** The same roads, with transit as it is before any project or factor changes it. */
+  existing(): ServiceLevels {
+    const { project, highway, transit, times } = this;
+    if (project.transit?.existing === undefined) return this;
+    return this.kept(
+      'existing',
+      () => new ServiceLevels(project, highway, transit!.existing(), times),
+    );
+  }
+
   /** The period whose transit a set of skims has. */
   periodOf(set: string): number {
     return this.periods.indexOf(this.project.parameters.skims[set].outbound);
@@ -99,6 +110,7 @@ export class ServiceLevels implements Traffic {
         zones: nearest.map((lot, zone) => (lot < 0 ? zone : lots[lot].zone)),
         minutes: along(time),
         miles: along(distance),
+        fees: Float64Array.from(nearest, (lot) => lots[lot]?.cost ?? 0),
       };
     });
   }

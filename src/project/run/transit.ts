@@ -60,7 +60,6 @@ const both = (a?: Float64Array, b?: Float64Array): Float64Array | undefined =>
   a && b ? a.map((count, cell) => count + b[cell]) : (a ?? b);
 
 export class TransitModel {
-  readonly supply: LoadedSupply;
   readonly measures: Map<string, number[]>;
   private readonly threads: number;
   private readonly periods: string[];
@@ -71,12 +70,18 @@ export class TransitModel {
   constructor(
     private readonly project: Project,
     threads?: number,
+    readonly supply: LoadedSupply = project.transit!.supply,
   ) {
-    this.supply = project.transit!.supply;
     this.measures = skimMeasures(Object.keys(this.supply.weights.modes));
     this.threads = threadCount(threads);
     this.periods = Object.keys(project.parameters.periods);
     this.skimPeriod = this.periods.indexOf(project.parameters.transit.skim_period);
+  }
+
+  /** For skims alone. Undefined where a project brings the first line. */
+  existing(): TransitModel | undefined {
+    const { existing = this.supply } = this.project.transit!;
+    return existing ? new TransitModel(this.project, this.threads, existing) : undefined;
   }
 
   /** Those by car are made when they are first wanted. */

@@ -68,7 +68,14 @@ export const choiceParameterShape = {
   ),
   nests: table(group({ within: z.string().optional(), scale: positive.max(1), source })),
   variables: table(group({ value: expression, source })),
-  zone_measures: table(group({ kind: z.enum(['sum', 'least']), value: expression, source })),
+  zone_measures: table(
+    group({
+      kind: z.enum(['sum', 'least']),
+      value: expression,
+      transit: z.enum(['planned', 'existing']).default('planned'),
+      source,
+    }),
+  ),
   mode_terms: table(named(group({ value: expression, source }))),
   mode_coefficients: table(named(bySegment)),
   mode_constants: table(named(bySegment)),

@@ -79,3 +79,10 @@ export function withVariables(text: string, parameters: Parameters, within: stri
       : undefined;
   });
 }
+
+export function measuresExistingTransit({ choices, zone_measures }: Parameters): boolean {
+  return (
+    Object.keys(choices).length > 0 &&
+    Object.values(zone_measures).some(({ transit }) => transit === 'existing')
+  );
+}

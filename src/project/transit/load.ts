@@ -13,7 +13,9 @@ import { type Access, ACCESSES } from '../../transit/period.js';
 import { RoadMatcher } from '../../transit/roads.js';
 import { vehiclesOnRoads } from '../../transit/service.js';
 import type { TransitTrips } from '../../transit/trips.js';
+import { editsTransit } from '../edits/open.js';
 import type { LoadContext } from '../load/context.js';
+import { measuresExistingTransit } from '../settings/choice-structure.js';
 import { openMapping, YES_OR_NO } from '../load/mapping.js';
 import { loadMatrices, tripsAmong } from '../load/matrix.js';
 import type { Zones } from '../load/zones.js';
@@ -23,6 +25,8 @@ import { type LoadedSupply, loadSupply } from './supply.js';
 
 export interface Transit {
   supply: LoadedSupply;
+  /** Before projects and factors, where those change it and it is wanted. Null if there was none. */
+  existing?: LoadedSupply | null;
   /** By period: the trips that model.yaml gives. */
   trips: TransitTrips[];
   /** By road arc: transit vehicles a day. */
@@ -158,6 +162,20 @@ function warnOfBrokenRoutes(
   }
 }
 
+/** Without the projects' transit and the factors on it, if there are any and a zone measure keeps to the existing service. */
+function unchanged(context: LoadContext): LoadContext | undefined {
+  const { parameters, projects } = context;
+  const { transit } = parameters.values;
+  const isChanged =
+    editsTransit(projects) || transit.fare_factor !== 1 || transit.frequency_factor !== 1;
+  if (!isChanged || !measuresExistingTransit(parameters.values)) return undefined;
+  const values = {
+    ...parameters.values,
+    transit: { ...transit, fare_factor: 1, frequency_factor: 1 },
+  };
+  return { ...context, projects: [], parameters: { ...parameters, values } };
+}
+
 /** Its vehicles are added to the roads' preloads. */
 export async function loadTransit(
   context: LoadContext,
@@ -187,13 +205,17 @@ export async function loadTransit(
         shape ?? (centre ? { type: 'Point' as const, coordinates: centre } : null),
     ),
   };
-  const supplyOn = (roads: RoadLink[], own: Problems): Promise<LoadedSupply | undefined> => {
+  const supplyOn = (
+    roads: RoadLink[],
+    own: Problems,
+    from = context,
+  ): Promise<LoadedSupply | undefined> => {
     const ground = {
       roads: new RoadMatcher(roads, parameters.values.transit.snap_metres),
       guideway: (from: string, to: string) => guideways?.get(`${idKey(from)} ${idKey(to)}`),
     };
     return loadSupply(
-      { ...context, problems: own, periods: periodSpans(context), ground, pointOf },
+      { ...from, problems: own, periods: periodSpans(context), ground, pointOf },
       spec,
       zones,
       model.units,
@@ -226,6 +248,16 @@ export async function loadTransit(
         'Give it service, or skim another period.',
       ),
     );
+  const [before, aside] = [unchanged(context), new Problems()];
+  const existing = before && ((await aside.attempt(() => supplyOn(links, aside, before))) ?? null);
+  if (existing === null && (spec.gtfs ?? spec.cube ?? spec.lines))
+    problems.warn(
+      context.settings.problem(
+        ['transit'],
+        `The lines do not load without this scenario's projects, so measures of the existing service have none. ${aside.errors[0].message}`,
+        'Set `transit: planned` in `zone_measures`, in both runs that you compare.',
+      ),
+    );
   const vehicles = new Float64Array(links.length);
   supply.spans.forEach((_, period) => {
     vehiclesOnRoads(supply.service, period, links.length, () => 1).forEach(
@@ -246,5 +278,5 @@ export async function loadTransit(
         });
     });
   });
-  return { supply, vehicles, trips: trips ?? supply.spans.map(() => ({})) };
+  return { supply, existing, vehicles, trips: trips ?? supply.spans.map(() => ({})) };
 }

@@ -188,7 +188,7 @@ export async function loadSupply(
     problems.warn(
       settings.problem(
         ['transit', 'lots'],
-        `No line stops within a walk of these lots, so nobody uses them: ${listed(idle)}.`,
+        `No line stops within a walk of these lots, so nobody rides transit from them: ${listed(idle)}.`,
       ),
     );
   if (lots.length === 0 && walks.zones.every((own) => own.length === 0))

@@ -22,7 +22,7 @@ describe('one pair of zones, against the report', () => {
       onFoot: 4.2,
       near: 1,
       far: 1,
-      lot: { to: 5, toMiles: 2.2, minutes: 4, miles: 2.2 },
+      lot: { to: 5, toMiles: 2.2, fee: 1, minutes: 4, miles: 2.2 },
       bus: { runs: true, ride: 9, wait: 10, walk: 2 * WALK, fare: 1.5 },
       park: { runs: true, ride: 4, wait: 10, walk: WALK, drive: 8, fare: 2.5 },
     },

@@ -359,8 +359,8 @@ test("a review's correction to a zone's people resizes that zone's households al
   // The sample's mean size is 2. Zone 5 has 300 households, and zone 700 has 2.5 people in each of its own.
   const [matched, kept] = [await corrected('match_size'), await corrected('base_shares')];
   expect([matched.sizes, kept.sizes]).toEqual([close([1.5, 2, 2], 2), close([2, 2, 2], 2)]);
-  expect(kept.warnings).toMatch(/corrects the people of 1 zone, but .*: 5\./);
-  expect(matched.warnings).not.toMatch(/corrects the people/);
+  expect(kept.warnings).toMatch(/People a household are changed in 1 zone, but .*: 5\./);
+  expect(matched.warnings).not.toMatch(/People a household/);
 });
 
 test('check finds a sample that lacks what the vehicle model needs', async () => {
