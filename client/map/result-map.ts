@@ -64,6 +64,7 @@ export class ResultMap {
       bounds: shared ? undefined : (bounds ?? undefined),
       fitBoundsOptions: { padding, maxZoom: 15 },
       transformRequest: (url) => ({ url, headers: { ...headersFor(url), ...versionHeader(url) } }),
+      ...(matchMedia('(prefers-reduced-motion: reduce)').matches && { fadeDuration: 0 }),
       dragRotate: false,
       maxPitch: 0,
       maxZoom: 18,

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { succeeds } from '../support/command.js';
+import { command, succeeds } from '../support/command.js';
 import { desireline, fileWith, folderWith, gdal, noGdal } from '../support/files.js';
 import { village } from '../support/projects.js';
 
@@ -11,10 +11,10 @@ const COMMANDS = [
   ...desireline('--help').stdout.matchAll(/^ {2}(?!help)([a-z]+) \[options\]/gm),
 ].map((match) => match[1]);
 
-test.each(COMMANDS)('%s --help shows an example', (command) => {
-  expect(desireline(command, '--help')).toMatchObject({
+test.each(COMMANDS)('%s --help shows an example', async (name) => {
+  expect(await command([name, '--help'])).toMatchObject({
     status: 0,
-    stdout: expect.stringContaining(`Example:\n  desireline ${command} `),
+    stdout: expect.stringContaining(`Example:\n  desireline ${name} `),
   });
 });
 

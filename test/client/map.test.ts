@@ -12,19 +12,21 @@ import { results, village } from '../support/projects.js';
 
 const demo = folderWith();
 const cleanups = [];
-let browser, run, complaints;
+let browser, run, shared, complaints;
 
 beforeAll(async () => {
   await copyDemo(demo, 300, 'base');
   [run, browser] = [await results(demo), await launchBrowser()];
+  shared = await serve(demo, { port: 0 });
 });
 afterEach(() => Promise.all(cleanups.splice(0).map((cleanup) => cleanup())));
-afterAll(() => browser?.close());
+afterAll(() => Promise.all([browser?.close(), shared?.close()]));
 
-async function open(project, hash = '', options = {}) {
-  const server = await serve(project, { port: 0, ...options });
+async function open(project, hash = '', options?) {
+  const server =
+    project === demo && !options ? shared : await serve(project, { port: 0, ...options });
   const page = await browser.newPage(SCREEN);
-  cleanups.push(() => page.close().then(server.close));
+  cleanups.push(() => page.close().then(() => server === shared || server.close()));
   complaints = [];
   page.on('pageerror', (error) => complaints.push(error.message));
   page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
@@ -351,7 +353,9 @@ test("the travel view draws desire lines, a zone's own, times from it, and chart
   await eventually(() => page.getByLabel('Legend').innerText()).toContain(
     'Minutes from zone 201 by car',
   );
-  expect(await page.getByLabel('Inspector').innerText()).toContain(withCommas(zones[200].trips));
+  await eventually(() => page.getByLabel('Inspector').innerText()).toContain(
+    withCommas(zones[200].trips),
+  );
   const pairs = await page.evaluate(() =>
     fetch('api/runs/base/layers/travel/features/200/pairs').then((response) => response.json()),
   );

@@ -53,13 +53,15 @@ export const SCREEN = {
 
 export const eventually = (value) => expect.poll(value, { timeout: 30_000, interval: 200 });
 /** The layer's features, once the map has drawn all that it was asked to. */
-export const drawn = (page, layer) =>
-  page.evaluate(async (id) => {
-    for (let tries = 0; tries < 300 && !window.map?.loaded(); tries++)
-      await new Promise((resolve) => setTimeout(resolve, 100));
-    return window.map?.getLayer(id)
-      ? window.map
-          .queryRenderedFeatures({ layers: [id] })
-          .map((f) => ({ id: f.id, ...f.properties, ...f.state }))
-      : [];
-  }, layer);
+export const drawn = async (page, layer) =>
+  // As text, since Playwright takes seconds to pass thousands of objects.
+  JSON.parse(
+    await page.evaluate(async (id) => {
+      for (let tries = 0; tries < 300 && !window.map?.loaded(); tries++)
+        await new Promise((resolve) => setTimeout(resolve, 100));
+      const features = window.map?.getLayer(id)
+        ? window.map.queryRenderedFeatures({ layers: [id] })
+        : [];
+      return JSON.stringify(features.map((f) => ({ id: f.id, ...f.properties, ...f.state })));
+    }, layer),
+  );

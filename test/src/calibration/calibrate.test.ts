@@ -5,7 +5,8 @@ import { parse, stringify } from 'yaml';
 import { describeProblem } from '../../../base/errors.js';
 import { sum } from '../../../src/core/matrix.js';
 import { calibrateProject, readRunLayer } from '../../../src/index.js';
-import { desireline, refusal, rowsOf } from '../../support/files.js';
+import { command } from '../../support/command.js';
+import { refusal, rowsOf } from '../../support/files.js';
 import { checked, results } from '../../support/projects.js';
 import { still, valley } from '../../support/valley.js';
 
@@ -249,7 +250,7 @@ describe('with gravity', () => {
 
   test('the command replaces only its own file, which says when it hides a later change', async () => {
     const folder = basic({ trip_lengths: ['purpose,mean', 'home_other,2.9'] });
-    const first = desireline('calibrate', folder);
+    const first = await command(['calibrate', folder]);
     expect(first.stdout).toMatch(
       /home_other: mean distance +2.90 +\S+ +2.90 +met[^]*add `overrides: calibrated.yaml`/,
     );

@@ -7,7 +7,8 @@ import { fittedHalf, geh } from '../../../src/calibration/count-fit.js';
 import { sum } from '../../../src/core/matrix.js';
 import { odme, readMatrices, readRunLayer, readTable } from '../../../src/index.js';
 import { weightsAlong } from '../../../src/project/observed/segments.js';
-import { desireline, folderWith, refusal, rowsOf } from '../../support/files.js';
+import { command } from '../../support/command.js';
+import { folderWith, refusal, rowsOf } from '../../support/files.js';
 import { checked, collection, results, village, VILLAGE } from '../../support/projects.js';
 import { still, valley } from '../../support/valley.js';
 
@@ -336,7 +337,7 @@ describe('matrix estimation', () => {
       (model) => (model.network.links.columns.count = { ab: 'if(ID == 4, 5000, 0)', ba: 0 }),
     );
     const before = (await results(folder)).summary;
-    const { json } = desireline('odme', folder, '--out', join(folder, 'corridor'), '--json');
+    const { json } = await command(['odme', folder, '--out', join(folder, 'corridor'), '--json']);
     expect([json.fit_before.ratio, json.fit_after.ratio]).toEqual([
       expect.closeTo(before.counts.ratio, 3),
       expect.closeTo(1, 2),

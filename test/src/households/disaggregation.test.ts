@@ -4,7 +4,8 @@ import { describe, expect, test } from 'vitest';
 import { lifeCycles } from '../../../src/households/life-cycle.js';
 import { withIncomeBreaks } from '../../../src/households/table.js';
 import { disaggregateHouseholds, readTable } from '../../../src/index.js';
-import { DATA, desireline, folderWith, noData, refusal, rowsOf } from '../../support/files.js';
+import { command } from '../../support/command.js';
+import { DATA, folderWith, noData, refusal, rowsOf } from '../../support/files.js';
 import { close, specWith, stepResult, total } from '../../support/steps.js';
 
 const LIMITS = [
@@ -266,7 +267,8 @@ test.skipIf(noData)(
   async () => {
     const out = folderWith();
     expect(
-      desireline('households', 'data/examples/wasatch-households/spec.yaml', '--out', out).status,
+      (await command(['households', 'data/examples/wasatch-households/spec.yaml', '--out', out]))
+        .status,
     ).toBe(0);
     const read = async (...path) => rowsOf(await readTable(join(...path)));
     const [cycles, cells] = [await read(out, 'life_cycle.csv'), await read(out, 'households.csv')];

@@ -5,7 +5,8 @@ import { describe, expect, test } from 'vitest';
 import { allocateGrowth, readTable, writeMatrices } from '../../../src/index.js';
 import { accessibility, frictionOf } from '../../../src/landuse/accessibility.js';
 import { allocate } from '../../../src/landuse/allocation.js';
-import { DATA, desireline, folderWith, noData, refusal, rowsOf } from '../../support/files.js';
+import { command } from '../../support/command.js';
+import { DATA, folderWith, noData, refusal, rowsOf } from '../../support/files.js';
 
 const total = (values) => [...values].reduce((sum, value) => sum + value, 0);
 const arrays = (rows) => rows.map((row) => Float64Array.from(row));
@@ -188,7 +189,7 @@ describe.skipIf(noData)('the worked case', () => {
 
   test('gives its expected result, and reports what fits nowhere', async () => {
     const [out, ledger] = ['out.csv', 'ledger.csv'].map((name) => join(folderWith(), name));
-    const { json, stderr } = desireline(
+    const { json, stderr } = await command([
       'allocate',
       ...NAMES.flatMap((name) => [`--${name}`, path(name)]),
       '--out',
@@ -196,7 +197,7 @@ describe.skipIf(noData)('the worked case', () => {
       '--ledger',
       ledger,
       '--json',
-    );
+    ]);
     await expectPublished(await readTable(out));
     expect(json.unplaced).toEqual([
       { jurisdiction: 'Birch', year: 2030, activity: 'retail_jobs', amount: expect.closeTo(80, 6) },

@@ -10,7 +10,8 @@ import { readLayer } from '../../../src/index.js';
 import { runBatch } from '../../../src/project/batch/batch.js';
 import { latinHypercube, planBatch } from '../../../src/project/batch/plan.js';
 import { sendOrders } from '../../../src/project/batch/queue.js';
-import { desireline, folderWith, refusal, rowsOf } from '../../support/files.js';
+import { command } from '../../support/command.js';
+import { folderWith, refusal, rowsOf } from '../../support/files.js';
 import { results } from '../../support/projects.js';
 import { filesOf, project, withScenarios } from '../../support/scenarios.js';
 
@@ -57,8 +58,8 @@ test("a grid's runs are those of scenarios with its values, and its ranges are t
   });
 });
 
-test('with no file it is every scenario', () => {
-  const { json } = desireline('batch', withBatch(), '--json');
+test('with no file it is every scenario', async () => {
+  const { json } = await command(['batch', withBatch(), '--json']);
   expect(json.results.map(({ run }) => run)).toEqual(['base', 'toll']);
 });
 

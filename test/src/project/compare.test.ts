@@ -9,7 +9,8 @@ import { compareProject, readLayer, runProject } from '../../../src/index.js';
 import { compareLinks } from '../../../src/project/compare/links.js';
 import { Noise } from '../../../src/project/compare/noise.js';
 import { copyDemo } from '../../support/demo.js';
-import { desireline, folderWith, rowsOf } from '../../support/files.js';
+import { command } from '../../support/command.js';
+import { folderWith, rowsOf } from '../../support/files.js';
 import { MODES } from '../../support/plain-trpc.js';
 import { results } from '../../support/projects.js';
 import { project, withScenarios } from '../../support/scenarios.js';
@@ -132,7 +133,7 @@ test('the command gives totals, and writes new and removed links with their shap
     s: project({ remove_links: { link: 5 }, add_links: { from: 11, to: 14, facility: 'freeway' } }),
   });
   const [a, b] = [await results(folder), await results(folder, { scenario: 's' })];
-  const { json } = desireline(
+  const { json } = await command([
     'compare',
     folder,
     'base',
@@ -142,7 +143,7 @@ test('the command gives totals, and writes new and removed links with their shap
     '--format',
     'geojson',
     '--json',
-  );
+  ]);
   expect(json).toMatchObject({
     vmt: { a: a.summary.vmt, b: b.summary.vmt },
     links: { new: 2, removed: 2 },

@@ -13,7 +13,7 @@ import {
 import { exportLayer } from '../../../src/project/export/export.js';
 import { shapefileNames } from '../../../src/project/export/field-names.js';
 import { copyDemo } from '../../support/demo.js';
-import { folderWith, gdal, noGdal, refusal, rowsOf } from '../../support/files.js';
+import { fileWith, folderWith, gdal, noGdal, refusal, rowsOf } from '../../support/files.js';
 import { village, VILLAGE } from '../../support/projects.js';
 import { manifestOf } from '../../support/scenarios.js';
 
@@ -66,24 +66,28 @@ describe.skipIf(noGdal)("the demo's forecast year", () => {
   test.each(['geojson', 'fgb', 'gpkg', 'shp', 'csv', 'xlsx'])(
     'has every layer as %s, which GDAL opens',
     async (format) => {
-      const found = new Map();
       // A workbook holds no shapes, and the forecast's has a sheet for each town.
       const names = [...sizes.keys()].filter(
         (name) => format !== 'xlsx' || !['forecast', 'water'].includes(name),
       );
+      const layers = [];
       for (const name of names) {
         const file = await exported(name, `${name}.${format}`, {
           crs: format === 'geojson' ? undefined : 'EPSG:32614',
         });
-        found.set(
-          name,
-          Number(
-            /Feature Count: (\d+)/.exec(
-              gdal('ogrinfo', '-al', '-so', file, '--config', 'OGR_XLSX_HEADERS', 'FORCE'),
-            )[1],
-          ),
+        layers.push(
+          `<OGRVRTLayer name="${name}"><SrcDataSource>${file}</SrcDataSource><SrcLayer>${format === 'xlsx' ? 'Sheet1' : name}</SrcLayer></OGRVRTLayer>`,
         );
       }
+      // One list of them all, since GDAL takes longer to start than to read.
+      const list = fileWith('all.vrt', `<OGRVRTDataSource>${layers.join('')}</OGRVRTDataSource>`);
+      const said = gdal('ogrinfo', '-al', '-so', list, '--config', 'OGR_XLSX_HEADERS', 'FORCE');
+      const found = new Map(
+        [...said.matchAll(/Layer name: (\w+)[^]*?Feature Count: (\d+)/g)].map(([, name, count]) => [
+          name,
+          Number(count),
+        ]),
+      );
       expect([names.length > 15, found]).toEqual([
         true,
         new Map(names.map((name) => [name, sizes.get(name)])),

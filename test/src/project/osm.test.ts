@@ -6,15 +6,8 @@ import { factsOf, isRoad } from '../../../src/network/osm/tags.js';
 import { assign } from '../../../src/index.js';
 import { initProject } from '../../../src/project/init/init.js';
 import { osmNetwork } from '../../../src/project/steps/osm.js';
-import {
-  DATA,
-  desireline,
-  fileWith,
-  folderWith,
-  noData,
-  refusal,
-  rowsOf,
-} from '../../support/files.js';
+import { command } from '../../support/command.js';
+import { DATA, fileWith, folderWith, noData, refusal, rowsOf } from '../../support/files.js';
 import { collection, results, square } from '../../support/projects.js';
 
 const road = (tags) => ({ highway: 'primary', ...tags });
@@ -110,7 +103,7 @@ describe.skipIf(noData)('Helsinki', () => {
 
   test('becomes a network on which every trip between two junctions has a path, turn bans and all', async () => {
     const out = folderWith();
-    const { json } = desireline('osm', extract, '--out', out, '--json');
+    const { json } = await command(['osm', extract, '--out', out, '--json']);
     expect([json.units, json.links > 300, json.turn_bans > 15]).toEqual(['km', true, true]);
     const nodes = [...new Set(rowsOf((await osmNetwork(extract)).links).map(({ from }) => from))];
     // No path passes through a zone, so each pair is assigned alone.

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readTable, weightSurvey } from '../../../src/index.js';
-import { DATA, desireline, folderWith, noData, refusal, rowsOf } from '../../support/files.js';
+import { command } from '../../support/command.js';
+import { DATA, folderWith, noData, refusal, rowsOf } from '../../support/files.js';
 import { close, specWith, stepResult, total } from '../../support/steps.js';
 
 const SPEC = {
@@ -101,8 +102,8 @@ test('a household in no zone, and a zone with no household, are refused', async 
 test.skipIf(noData)('the public survey meets each of its 100 controls within 5%', async () => {
   const out = folderWith();
   expect(
-    desireline('weight', 'data/examples/survey-weighting/spec.yaml', '--out', out, '--json').json
-      .conflicts,
+    (await command(['weight', 'data/examples/survey-weighting/spec.yaml', '--out', out, '--json']))
+      .json.conflicts,
   ).toEqual([]);
   const read = async (...path) => rowsOf(await readTable(join(...path)));
   const given = (name) => read(DATA, 'popsyn-survey-weighting', `${name}.csv`);
