@@ -12,7 +12,7 @@ import type { LoadContext } from '../load/context.js';
 import type { Zones } from '../load/zones.js';
 import type { Parameters } from '../settings/parameter-schema.js';
 import type { Path } from '../settings/settings.js';
-import { type Chooser, expanded, ZONE_NUMBER } from './expansion.js';
+import { BY_SKIMS, type Chooser, expanded, ZONE_NUMBER } from './expansion.js';
 
 type Service = Parameters['zone_measures'][string]['transit'];
 
@@ -140,7 +140,7 @@ export class ChoiceNames implements PairNames {
       (Object.hasOwn(zone_measures, name)
         ? this.measure(name)
         : this.conditions.columns.get(name)?.());
-    if (values && !/_(walk_share|lot_minutes|lot_miles|lot_fee)$/.test(name))
+    if (values && !BY_SKIMS.some((own) => name.endsWith(`_${own}`)))
       this.modelled.set(name, values);
     if (values) return void this.columns.push(realColumn(name, values));
     const known = [

@@ -3,13 +3,10 @@ import { counted, listed } from '../../../base/words.js';
 import type { Service } from '../../transit/service.js';
 import { measuresExistingTransit } from '../settings/choice-structure.js';
 import { isFuture } from '../settings/model-schema.js';
-import { type Path, valueAt } from '../settings/settings.js';
+import { scenarioSets } from '../settings/scenarios.js';
 import type { LoadContext } from './context.js';
 import { changedZones } from './zone-changes.js';
 import type { Zones } from './zones.js';
-
-const sets = ({ settings }: LoadContext, path: Path): boolean =>
-  settings.layers.slice(1).some(({ tree }) => valueAt(tree, path) !== undefined);
 
 /** The zones are model.yaml's, the scenario's, and those with the review's corrections too. */
 export function warnOfUnheededZones(
@@ -51,7 +48,7 @@ export function warnOfUnheededZones(
       'Change the `worker_shares` of `households.disaggregation`.',
     );
   // With controls of its own, the scenario has said what its households are like.
-  if (!synthesis || sets(context, ['households', 'synthesis', 'controls'])) return;
+  if (!synthesis || scenarioSets(settings, 'households', 'synthesis', 'controls')) return;
   const [effect, remedy] = [
     "their households keep the synthesis's",
     "Change the synthesis's `controls`",
@@ -72,12 +69,12 @@ export function warnOfUnheededParameters(context: LoadContext, service?: Service
   const { classes, choices, variables, transit_modes, transit } = parameters.values;
   const [running] = Object.keys(classes)
     .map((name) => ['parameters', 'classes', name, 'cost_per_mile'])
-    .filter((path) => sets(context, path));
+    .filter((path) => scenarioSets(settings, ...path));
   if (
     running &&
     Object.keys(choices).length > 0 &&
     variables.cost_per_mile &&
-    !sets(context, ['parameters', 'variables', 'cost_per_mile'])
+    !scenarioSets(settings, 'parameters', 'variables', 'cost_per_mile')
   )
     problems.warn(
       settings.problem(
@@ -86,7 +83,7 @@ export function warnOfUnheededParameters(context: LoadContext, service?: Service
         'For dearer driving, set `parameters.variables.cost_per_mile` too.',
       ),
     );
-  const source = ['gtfs', 'cube', 'lines'].find((kind) => sets(context, ['transit', kind]));
+  const source = ['gtfs', 'cube', 'lines'].find((kind) => scenarioSets(settings, 'transit', kind));
   if (source && measuresExistingTransit(parameters.values))
     problems.warn(
       settings.problem(
@@ -100,7 +97,7 @@ export function warnOfUnheededParameters(context: LoadContext, service?: Service
     const deaf = (service?.lines ?? [])
       .map(({ route }) => route)
       .filter((route) => route.mode === mode && route.fare.price !== fare * transit.fare_factor);
-    if (deaf.length > 0 && sets(context, path))
+    if (deaf.length > 0 && scenarioSets(settings, ...path))
       problems.warn(
         settings.problem(
           path,

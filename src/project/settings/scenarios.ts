@@ -4,7 +4,7 @@ import { InputError } from '../../../base/errors.js';
 import { readBytes } from '../../../base/source.js';
 import { quoted, suggestion } from '../../../base/words.js';
 import { MODEL_FORMAT } from './model-schema.js';
-import { readYamlLayer, Settings, type SettingsLayer } from './settings.js';
+import { readYamlLayer, Settings, type SettingsLayer, type Path, valueAt } from './settings.js';
 
 /** By scenario: its file's name in the project's `scenarios` folder. */
 export function scenarioFiles(project: string): Map<string, string> {
@@ -95,7 +95,7 @@ export function readSettings(
   return settings;
 }
 
-/** Whether the scenario, or one that it inherits from, says anything under `key`. */
-export function scenarioSets({ layers }: Settings, key: string): boolean {
-  return layers.slice(1).some(({ tree }) => key in tree);
+/** Whether the scenario, or one that it inherits from, says anything under `path`. */
+export function scenarioSets({ layers }: Settings, ...path: Path): boolean {
+  return layers.slice(1).some(({ tree }) => valueAt(tree, path) !== undefined);
 }
